@@ -1,0 +1,1 @@
+"""Scoring a controller: cost, stability, norms, simulation and the lower bound."""

@@ -1,0 +1,1 @@
+"""Sweeps, tracking, reports and the regression check."""

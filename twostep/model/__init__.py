@@ -1,0 +1,1 @@
+"""Plain data: plant, network, support, taps and controller."""

@@ -1,0 +1,99 @@
+"""Checks of arguments. Each returns the value in its working type or names the one at fault."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from twostep.errors import InputError
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+Sparse: TypeAlias = sp.csr_array
+MatrixLike: TypeAlias = Any  # nested lists, a NumPy array, or a SciPy sparse matrix
+
+
+def _is_finite_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def whole(name: str, value: Any, minimum: int = 0) -> int:
+    """A whole number of at least `minimum`; 1e6 counts as one."""
+    if not _is_finite_number(value) or value != int(value) or value < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, got {value!r}")
+    return int(value)
+
+
+def number(name: str, value: Any, minimum: float = 0.0, maximum: float = math.inf) -> float:
+    """A finite number from `minimum` to `maximum`, both included."""
+    if not _is_finite_number(value) or not minimum <= value <= maximum:
+        limits = [f" at least {minimum:g}"] if minimum > -math.inf else []
+        limits += [f" at most {maximum:g}"] if maximum < math.inf else []
+        wanted = "a finite number" + (" of" + " and".join(limits) if limits else "")
+        raise InputError(f"{name} must be {wanted}, got {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """A finite number above zero."""
+    if not _is_finite_number(value) or value <= 0:
+        raise InputError(f"{name} must be a finite number above 0, got {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or false, and nothing that merely converts to one."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, got {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """One of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}; got {value!r}")
+    return value
+
+
+def real_array(name: str, value: MatrixLike) -> Any:
+    """`value` as a dense or sparse array of floats, in whatever shape it has."""
+    try:
+        array = value if sp.issparse(value) else np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths") from None
+    if array.dtype.kind == "c":
+        if abs(array.imag).sum() != 0:
+            raise InputError(f"{name} has complex entries; it must be real")
+        array = array.real
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold numbers only")
+    return array.astype(np.float64, copy=False)
+
+
+def matrix(name: str, value: MatrixLike, shape: tuple[int, int] | None = None) -> Sparse:
+    """A finite real matrix as a CSR copy with no stored zeros. A vector becomes one row."""
+    array = real_array(name, value)
+    if array.ndim > 2:
+        raise InputError(f"{name} must be a matrix, got {array.ndim} dimensions")
+    result = sp.csr_array(array if array.ndim == 2 else array.reshape(1, -1), copy=True)
+    if shape is not None and result.shape != shape:
+        raise InputError(f"{name} must be {shape[0]} x {shape[1]}, got {dimensions(result)}")
+    result.sum_duplicates()
+    if not np.isfinite(result.data).all():
+        entries = result.tocoo()
+        first = np.flatnonzero(~np.isfinite(entries.data))[0]
+        kind = "NaN" if np.isnan(entries.data[first]) else "an infinite entry"
+        raise InputError(
+            f"{name} has {kind} at row {entries.row[first] + 1}, column {entries.col[first] + 1}"
+        )
+    result.eliminate_zeros()
+    return result
+
+
+def dimensions(array: Any) -> str:
+    """A shape as people write it: 3 x 4."""
+    return " x ".join(map(str, array.shape))

@@ -1,0 +1,154 @@
+"""Nodes, what each owns, and who can talk to whom."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.checks import Indices, MatrixLike, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The communication network of a plant with n states, m inputs and N nodes.
+
+    Attributes:
+        graph: (N, N) Boolean with an empty diagonal. `graph[i, j]` says that node i hears node j,
+            the same way round as `A[i, j]`.
+        state_node: (n,) index of the node that owns each state.
+        input_nodes: (m, N) Boolean. An input must obey the support at every node in its row.
+        labels: (N,) the nodes' names, sorted.
+    """
+
+    graph: Sparse
+    state_node: Indices
+    input_nodes: Sparse
+    labels: NDArray[Any]
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return len(self.labels)
+
+    @property
+    def state_nodes(self) -> Sparse:
+        """(n, N) Boolean form of `state_node`."""
+        return _membership(self.state_node, self.size)
+
+    def within(self, hops: float) -> Sparse:
+        """(N, N) Boolean: the pairs with `d(i, j) <= hops`, by a search bounded at `hops`."""
+        if np.isinf(hops):
+            return sp.csr_array(np.ones(self.graph.shape, dtype=bool))
+        reached = sp.eye_array(self.size, dtype=bool, format="csr")
+        one_hop = self.graph + reached
+        for _ in range(int(hops)):
+            before, reached = reached.nnz, one_hop @ reached
+            if reached.nnz == before:
+                break
+        return reached
+
+    def distance(self, listener: Indices, speaker: Indices) -> NDArray[np.float64]:
+        """Hops from each `speaker` to its `listener`, infinite where there is no path.
+
+        The search ends at the farthest pair asked for, so local pairs cost O(N).
+        """
+        hops = np.where(listener == speaker, 0.0, np.inf)
+        frontier = sp.eye_array(self.size, dtype=bool, format="csr")
+        reached, step = frontier, 0
+        while frontier.nnz and (left := np.flatnonzero(np.isinf(hops))).size:
+            step += 1
+            asking = np.zeros(self.size, dtype=bool)
+            asking[listener[left]] = True
+            frontier = (sp.diags_array(asking, dtype=bool) @ frontier @ self.graph) > reached
+            reached = reached + frontier
+            hops[left[frontier[listener[left], speaker[left]]]] = step
+        return hops
+
+
+def make_network(
+    A: Sparse,
+    B: Sparse,
+    state_node: ArrayLike | None = None,
+    input_node: ArrayLike | None = None,
+    graph: MatrixLike | None = None,
+) -> Network:
+    """The network of a plant, with defaults taken from the patterns of A and B.
+
+    By default each state is its own node, labelled 1 to n; an input sits at the nodes it drives;
+    and two nodes talk when A couples them in either direction. A node may own inputs only.
+
+    Args:
+        state_node: one label per state, numbers or text.
+        input_node: one label per input.
+        graph: node adjacency in sorted label order, or a NetworkX graph on the labels, whose edge
+            u -> v says that u sends to v.
+    """
+    n, m = B.shape
+    states = np.arange(1, n + 1) if state_node is None else _labels("state_node", state_node, n)
+    inputs = states[:0] if input_node is None else _labels("input_node", input_node, m)
+    if (states.dtype.kind == "U") != (inputs.dtype.kind == "U"):
+        raise InputError("state_node and input_node must both hold numbers or both hold text")
+    if state_node is None and not np.isin(inputs, states).all():
+        raise InputError(
+            f"input_node names node {inputs[~np.isin(inputs, states)][0]}, but without state_node "
+            f"the nodes are the states, numbered 1 to {n}"
+        )
+    labels, index = np.unique(np.concatenate([states, inputs]), return_inverse=True)
+    owner = _membership(index[:n], len(labels))
+    if input_node is None:
+        input_nodes = sp.csr_array(B.T.astype(bool) @ owner)
+    else:
+        input_nodes = _membership(index[n:], len(labels))
+    if graph is None:
+        # A placed input is wired to the states that it drives, even from a node of its own.
+        coupled = owner.T @ A.astype(bool) @ owner
+        stateless = np.bincount(index[:n], minlength=len(labels)) == 0
+        wired = owner.T @ B.astype(bool) @ input_nodes @ sp.diags_array(stateless, dtype=bool)
+        links = coupled + coupled.T + wired + wired.T
+    else:
+        links = _adjacency(graph, labels)
+    links = sp.csr_array(links > sp.eye_array(len(labels), dtype=bool))
+    return Network(links, index[:n], input_nodes, labels)
+
+
+def _membership(node: Indices, size: int) -> Sparse:
+    count = len(node)
+    return sp.csr_array((np.ones(count, bool), node, np.arange(count + 1)), shape=(count, size))
+
+
+def _labels(name: str, value: ArrayLike, count: int) -> NDArray[Any]:
+    try:
+        labels = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} must be a flat list of labels") from None
+    if labels.dtype.kind == "O" and all(isinstance(label, str) for label in labels.flat):
+        labels = labels.astype(str)
+    if labels.size != count or labels.squeeze().ndim > 1:
+        raise InputError(f"{name} must be a list of {count} labels, got shape {labels.shape}")
+    labels = labels.ravel()
+    if labels.dtype.kind in "US":
+        return labels.astype(str)
+    if labels.dtype.kind not in "biuf" or not np.isfinite(labels).all():
+        raise InputError(f"{name} must hold finite numbers or text")
+    return labels.astype(np.int64) if (labels == np.round(labels)).all() else labels
+
+
+def _adjacency(graph: MatrixLike, labels: NDArray[Any]) -> Sparse:
+    size = len(labels)
+    if not hasattr(graph, "is_directed"):
+        name = "graph (one row and column per node)"
+        return checks.matrix(name, graph, (size, size)).astype(bool)
+    index = {label: i for i, label in enumerate(labels.tolist())}
+    for node in graph.nodes:
+        if node not in index:
+            raise InputError(
+                f"graph has a node {node!r} that owns no state or input; the plant's nodes run "
+                f"from {labels[0]} to {labels[-1]} (set state_node to name them otherwise)"
+            )
+    edges = np.array([(index[u], index[v]) for u, v in graph.edges()], dtype=int).reshape(-1, 2)
+    hears = sp.csr_array((np.ones(len(edges), bool), (edges[:, 1], edges[:, 0])), (size, size))
+    return hears if graph.is_directed() else hears + hears.T

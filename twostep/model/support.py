@@ -1,0 +1,84 @@
+"""Communication constraints, and the entries of the taps that they leave free."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.model import checks
+from twostep.model.checks import Sparse
+from twostep.model.network import Network
+
+
+@dataclass(frozen=True)
+class Locality:
+    """Tap k may link nodes d hops apart when `d <= hops` and `d <= speed * max(0, k - delay)`.
+
+    None means no limit, so `Locality()` allows everything. With `delay=0`, tap 1 reads the current
+    state of the nodes within `speed` hops.
+    """
+
+    hops: int | None = None
+    speed: float | None = None
+    delay: float = 0
+
+    def __post_init__(self) -> None:
+        for name, check in (("hops", checks.whole), ("speed", checks.number)):
+            value = getattr(self, name)
+            unlimited = value is None or value == math.inf
+            object.__setattr__(self, name, None if unlimited else check(name, value))
+        checks.number("delay", self.delay)
+
+    def reach(self, tap: int) -> float:
+        """The most hops that tap number `tap` (from 1) may span; infinite without a limit."""
+        age = tap - self.delay
+        if age <= 0:
+            return 0
+        # The slack keeps a product such as 0.29 * 100 from rounding down a whole hop.
+        travelled = math.inf if self.speed is None else math.floor(self.speed * age + 1e-9)
+        return min(travelled, math.inf if self.hops is None else self.hops)
+
+    @property
+    def unconstrained(self) -> bool:
+        """Whether every tap may link every pair of nodes."""
+        return math.isinf(self.reach(1))
+
+
+UNCONSTRAINED = Locality()
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """Boolean patterns of the taps, tap 1 at index 0. `R[0]` is the identity, as `Rc(1)` is."""
+
+    R: tuple[Sparse, ...]  # each (n, n)
+    M: tuple[Sparse, ...]  # each (m, n)
+
+    @property
+    def order(self) -> int:
+        """The number of taps."""
+        return len(self.R)
+
+
+def make_support(network: Network, locality: Locality, order: int) -> Support:
+    """The support of a controller of `order` taps. Taps of equal reach share their patterns."""
+    reaches = [locality.reach(k) for k in range(1, checks.whole("order", order, 1) + 1)]
+    patterns = {reach: link_patterns(network, reach) for reach in set(reaches)}
+    identity = sp.eye_array(len(network.state_node), dtype=bool, format="csr")
+    return Support(
+        (identity, *(patterns[reach][0] for reach in reaches[1:])),
+        tuple(patterns[reach][1] for reach in reaches),
+    )
+
+
+def link_patterns(network: Network, hops: float) -> tuple[Sparse, Sparse]:
+    """The (n, n) and (m, n) patterns of states and inputs that hear a state within `hops`."""
+    states = network.state_nodes
+    hears = sp.csr_array(network.within(hops) @ states.T)  # (N, n)
+    # An input may use a state only if all of its nodes hear that state.
+    votes = sp.csr_array(network.input_nodes.astype(np.int32) @ hears)
+    needed = np.repeat(np.diff(network.input_nodes.indptr), np.diff(votes.indptr))
+    inputs = sp.csr_array((votes.data == needed, votes.indices, votes.indptr), shape=votes.shape)
+    inputs.eliminate_zeros()
+    return sp.csr_array(states @ hears).sorted_indices(), inputs.sorted_indices()

@@ -1,0 +1,60 @@
+"""Finite impulse responses: tuples of sparse matrices, with tap 1 at index 0."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import scipy.sparse as sp
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.checks import MatrixLike, Sparse
+from twostep.model.plant import Plant
+
+Taps: TypeAlias = tuple[Sparse, ...]
+
+
+def tap_pair(
+    names: tuple[str, str], states: Iterable[MatrixLike], inputs: Iterable[MatrixLike]
+) -> tuple[Taps, Taps]:
+    """Check the (n, n) and (m, n) taps of a controller or closed loop; the first must be I."""
+    given = list(states), list(inputs)
+    if not given[0] or len(given[0]) != len(given[1]):
+        raise InputError(
+            f"{names[0]} and {names[1]} need the same number of taps, at least one; "
+            f"got {len(given[0])} and {len(given[1])}"
+        )
+    n, m = (
+        checks.matrix(f"{name}(1)", taps[0]).shape[0]
+        for name, taps in zip(names, given, strict=True)
+    )
+    R, M = (
+        tuple(checks.matrix(f"{name}({k})", tap, (rows, n)) for k, tap in enumerate(taps, 1))
+        for name, taps, rows in zip(names, given, (n, m), strict=True)
+    )
+    identity = sp.eye_array(n, format="csr")
+    if abs(R[0] - identity).max() > 1e-6:
+        raise InputError(f"{names[0]}(1) must be the identity (tap 1 is at index 0)")
+    return (identity, *R[1:]), M
+
+
+def require_fit(name: str, plant: Plant, input_taps: Taps) -> None:
+    """Refuse taps that were made for a plant of another size."""
+    m, n = input_taps[0].shape
+    if (n, m) != (plant.n, plant.m):
+        raise InputError(
+            f"{name} is for {n} states and {m} inputs, but the plant has {plant.n} and {plant.m}"
+        )
+
+
+def residual(plant: Plant, R: Taps, M: Taps) -> Taps:
+    """`Delta(k) = R(k+1) - A R(k) - B M(k)` for k = 1..order, with `R(order + 1) = 0`."""
+    following = (*R[1:], sp.csr_array(R[0].shape))
+    return tuple(
+        sp.csr_array(R_next - plant.A @ R_k - plant.B @ M_k)
+        for R_next, R_k, M_k in zip(following, R, M, strict=True)
+    )
+
+
+def stack(R: Taps, M: Taps) -> Taps:
+    """The taps `[R(k); M(k)]`, each (n + m, n)."""
+    return tuple(sp.vstack(pair, format="csr") for pair in zip(R, M, strict=True))

@@ -1,0 +1,1 @@
+"""Plant generators and file readers."""

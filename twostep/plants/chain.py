@@ -1,0 +1,48 @@
+"""The paper's plant: a line of scalar nodes, some of them actuated."""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.plant import Plant, make_plant
+
+
+def chain(
+    n: int = 10,
+    coupling: float = 0.4,
+    rho: float = 1.0,
+    density: float = 0.3,
+    jitter: float = 0.0,
+    seed: int = 0,
+) -> Plant:
+    """A chain with a symmetric tridiagonal A whose rows sum to `rho`. The defaults are the paper's.
+
+    Args:
+        n: the number of nodes, with one state each.
+        coupling: the entry of A between neighbours.
+        rho: every row's sum, and so an eigenvalue of A.
+        density: actuators per node. They sit at the 1-based nodes `floor(i / density)`.
+        jitter: each link is scaled by a factor drawn uniformly from `1 ± jitter`.
+        seed: seeds that draw.
+    """
+    n = checks.whole("n", n, 1)
+    coupling = checks.number("coupling", coupling, -math.inf)
+    rho = checks.number("rho", rho, -math.inf)
+    density = checks.number("density", checks.positive("density", density), 0, 1)
+    jitter = checks.number("jitter", jitter, 0, 1)
+    rng = np.random.default_rng(checks.whole("seed", seed))
+
+    links = coupling * (1 + jitter * rng.uniform(-1, 1, n - 1))
+    diagonal = rho - np.append(links, 0) - np.append(0, links)
+    A = sp.diags_array([links, diagonal, links], offsets=[-1, 0, 1], shape=(n, n))
+
+    # The factor keeps a whole quotient such as 7 / 0.07 from rounding down to 99.
+    nodes = np.floor(np.arange(1, n + 1) / density * (1 + 1e-12))
+    nodes = nodes[nodes <= n].astype(int) - 1
+    if not nodes.size:
+        raise InputError(f"density {density:g} puts no actuator on a chain of {n}; raise it")
+    B = sp.csr_array((np.ones(nodes.size), (nodes, np.arange(nodes.size))), (n, nodes.size))
+    return make_plant(A, B)

@@ -1,0 +1,1 @@
+"""Back ends that solve the synthesis problems: cvxpy and direct linear algebra."""

@@ -1,0 +1,1 @@
+"""One file per method. Each is `method(plant, locality, *, ...) -> Controller`."""
