@@ -1,0 +1,8 @@
+# The paper's plant: a line of scalar nodes, some of them actuated.
+_target_: twostep.chain
+n: 10  # nodes, with one state each
+coupling: 0.4  # the entry of A between neighbours
+rho: 1.0  # every row of A sums to this
+density: 0.3  # actuators per node, at the 1-based nodes floor(i / density)
+jitter: 0.0  # scales each link by a seeded factor in 1 ± jitter
+seed: 0  # seeds the jitter
