@@ -1,35 +1,96 @@
 """Distributed controller synthesis by System Level Synthesis, and its benchmark."""
 
+from twostep.analysis.certificate import Certificate, certify
+from twostep.analysis.communication import communication_needs
+from twostep.analysis.cost import truncation_error
+from twostep.analysis.evaluation import Evaluation, evaluate
+from twostep.analysis.riccati import lqr
+from twostep.analysis.simulation import impulse_response, simulate
+from twostep.analysis.stability import small_gain, spectral_radius
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
+from twostep.export.communication import communication
+from twostep.export.matlab import save_mat
+from twostep.export.realisation import realise, to_statespace
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.controller_file import load_controller, save_controller
 from twostep.model.plant import Plant, make_plant
-from twostep.model.support import Locality
+from twostep.model.support import Locality, make_support
 from twostep.plants.chain import chain
+from twostep.plants.continuous import discretize
+from twostep.plants.designs import load_closed_loop, load_gain
 from twostep.plants.load import load_plant
 from twostep.plants.mesh import mesh
+from twostep.plants.power_grid import power_grid
 from twostep.plants.statespace import as_plant, from_statespace
 from twostep.solvers.choice import Solver
+from twostep.solvers.program import solve_taps
+from twostep.synthesis.centralized import centralized
+from twostep.synthesis.constrained_cl import constrained_cl
+from twostep.synthesis.fir import Objective
+from twostep.synthesis.implementation_space import ImplementationSpace, implementation_space
+from twostep.synthesis.step_one import StepOne, closed_loop_of, design_closed_loop, lqr_closed_loop
+from twostep.synthesis.step_two import implement
+from twostep.synthesis.two_step import two_step, two_step_low_order
+from twostep.synthesis.two_step_exact import implement_exactly, two_step_exact
+from twostep.synthesis.two_step_nested import two_step_nested
+from twostep.synthesis.virtually_local import virtually_local
 
 __all__ = [
+    "Certificate",
     "ClosedLoop",
     "Controller",
     "Design",
+    "Evaluation",
+    "ImplementationSpace",
     "Infeasible",
     "InputError",
     "Locality",
+    "Objective",
     "Plant",
     "Skipped",
     "Solver",
     "SolverFailed",
+    "StepOne",
     "TwostepError",
     "as_plant",
+    "centralized",
+    "certify",
     "chain",
+    "closed_loop_of",
+    "communication",
+    "communication_needs",
+    "constrained_cl",
+    "design_closed_loop",
+    "discretize",
+    "evaluate",
     "from_statespace",
+    "implement",
+    "implement_exactly",
+    "implementation_space",
+    "impulse_response",
+    "load_closed_loop",
     "load_controller",
+    "load_gain",
     "load_plant",
+    "lqr",
+    "lqr_closed_loop",
     "make_plant",
+    "make_support",
     "mesh",
+    "power_grid",
+    "realise",
     "save_controller",
+    "save_mat",
+    "simulate",
+    "small_gain",
+    "solve_taps",
+    "spectral_radius",
+    "to_statespace",
+    "truncation_error",
+    "two_step",
+    "two_step_exact",
+    "two_step_low_order",
+    "two_step_nested",
+    "virtually_local",
 ]

@@ -1,14 +1,18 @@
 """Communication constraints, and the entries of the taps that they leave free."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
+from twostep.errors import Skipped
 from twostep.model import checks
-from twostep.model.checks import Sparse
+from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.network import Network
+
+_DENSE_PATTERN = 5000  # states
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,10 @@ class Locality:
         travelled = math.inf if self.speed is None else math.floor(self.speed * age + 1e-9)
         return min(travelled, math.inf if self.hops is None else self.hops)
 
+    def reaches(self, order: int) -> list[float]:
+        """The reach of each of `order` taps."""
+        return [self.reach(k) for k in range(1, checks.whole("order", order, 1) + 1)]
+
     @property
     def unconstrained(self) -> bool:
         """Whether every tap may link every pair of nodes."""
@@ -62,8 +70,12 @@ class Support:
 
 
 def make_support(network: Network, locality: Locality, order: int) -> Support:
-    """The support of a controller of `order` taps. Taps of equal reach share their patterns."""
-    reaches = [locality.reach(k) for k in range(1, checks.whole("order", order, 1) + 1)]
+    """The support of a controller of `order` taps."""
+    return support_within(network, locality.reaches(order))
+
+
+def support_within(network: Network, reaches: Sequence[float]) -> Support:
+    """The support whose tap k spans `reaches[k - 1]` hops. Equal reaches share their patterns."""
     patterns = {reach: link_patterns(network, reach) for reach in set(reaches)}
     identity = sp.eye_array(len(network.state_node), dtype=bool, format="csr")
     return Support(
@@ -75,6 +87,11 @@ def make_support(network: Network, locality: Locality, order: int) -> Support:
 def link_patterns(network: Network, hops: float) -> tuple[Sparse, Sparse]:
     """The (n, n) and (m, n) patterns of states and inputs that hear a state within `hops`."""
     states = network.state_nodes
+    if math.isinf(hops) and states.shape[0] > _DENSE_PATTERN:
+        raise Skipped(
+            f"without a limit on hops or speed the taps are dense, too much for "
+            f"{states.shape[0]:,} states; set constraint.hops"
+        )
     hears = sp.csr_array(network.within(hops) @ states.T)  # (N, n)
     # An input may use a state only if all of its nodes hear that state.
     votes = sp.csr_array(network.input_nodes.astype(np.int32) @ hears)
@@ -82,3 +99,12 @@ def link_patterns(network: Network, hops: float) -> tuple[Sparse, Sparse]:
     inputs = sp.csr_array((votes.data == needed, votes.indices, votes.indptr), shape=votes.shape)
     inputs.eliminate_zeros()
     return sp.csr_array(states @ hears).sorted_indices(), inputs.sorted_indices()
+
+
+def link_hops(network: Network, row: Indices, column: Indices) -> Array:
+    """The hops that entry (row, column) of `[Rc(k); Mc(k)]` spans: to an input's farthest node."""
+    listeners = sp.vstack([network.state_nodes, network.input_nodes], format="csr")[row].tocoo()
+    hops = np.zeros(len(row))
+    speakers = network.state_node[column[listeners.row]]
+    np.maximum.at(hops, listeners.row, network.distance(listeners.col, speakers))
+    return hops

@@ -4,10 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from twostep.errors import InputError
+from twostep.errors import InputError, Skipped
 from twostep.model import checks
 
 NAMES = ("auto", "clarabel", "scs", "mosek", "structured")
+
+NORMS = ("frobenius", "frobenius_squared", "l1_induced", "l1_columns", "l1_norm", "l1_entries")
+
+# What a solver gets unless its options say otherwise. SCS's own 1e-4 leaves an exact design with a
+# residual that `evaluate` rejects, and Clarabel's own "almost solved" would accept as much.
+DEFAULT_OPTIONS: dict[str, dict[str, Any]] = {
+    "clarabel": {
+        "reduced_tol_gap_abs": 1e-6,
+        "reduced_tol_gap_rel": 1e-6,
+        "reduced_tol_feas": 1e-6,
+    },
+    "scs": {"eps_abs": 1e-7, "eps_rel": 1e-7},
+    "mosek": {},
+}
 
 
 @dataclass(frozen=True)
@@ -24,11 +38,23 @@ class Solver:
         checks.choice("solver", self.name, NAMES)
         if not isinstance(self.options, Mapping):
             raise InputError(f"solver options must be a mapping, got {self.options!r}")
+        if self.name == "structured" and self.options:
+            raise InputError("solver=structured takes no options")
 
     @property
     def prefers_structured(self) -> bool:
         """Whether a quadratic problem goes to the structured back end."""
         return self.name in {"auto", "structured"}
+
+    @property
+    def convex_name(self) -> str:
+        """The cvxpy solver for any other problem."""
+        if self.name == "structured":
+            raise Skipped(
+                "solver=structured takes quadratic problems only, and this one has other norms "
+                "or inequalities; use solver=auto"
+            )
+        return "clarabel" if self.name == "auto" else self.name
 
 
 SolverLike: TypeAlias = Solver | str

@@ -1,0 +1,5 @@
+# Minimise H2² subject to Delta = 0, on the support.
+defaults:
+  - centralized
+  - _self_
+_target_: twostep.constrained_cl

@@ -1,0 +1,57 @@
+"""What a controller asks of the network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.model.taps import require_fit, stack
+
+
+@dataclass(frozen=True)
+class Communication:
+    """What the nonzero entries of a controller use.
+
+    Attributes:
+        links: the ordered pairs of different nodes that are linked.
+        hops_needed, speed_needed: the tightest constraint that the controller obeys, at the given
+            delay. Infinite where no value would do.
+        active_inputs: the inputs that ever move.
+        on_support: whether the controller obeys the given constraint.
+    """
+
+    links: int
+    hops_needed: float
+    speed_needed: float
+    active_inputs: int
+    on_support: bool
+
+
+def communication_needs(
+    plant: Plant, controller: Controller, locality: Locality = UNCONSTRAINED
+) -> Communication:
+    """Measure the controller against the plant's network and a constraint."""
+    require_fit("the controller", plant, controller.Mc)
+    network = plant.network
+    listeners = sp.vstack([network.state_nodes, network.input_nodes]).T.tocsr()
+    # For each pair of nodes, order + 1 less the first tap that links them.
+    earliness = sp.csr_array((network.size, network.size), dtype=np.int32)
+    for k, tap in enumerate(stack(controller.Rc, controller.Mc)):
+        linked = listeners @ tap.astype(bool) @ network.state_nodes
+        earliness = earliness.maximum(linked.astype(np.int32) * (controller.order - k))
+    pairs = earliness.tocoo()
+    apart = pairs.row != pairs.col
+    hops = network.distance(pairs.row[apart], pairs.col[apart])
+    tap = controller.order + 1 - pairs.data[apart]
+    age = tap - locality.delay
+    speed = np.divide(hops, age, out=np.full(len(hops), np.inf), where=age > 0)
+    return Communication(
+        links=len(hops),
+        hops_needed=float(hops.max(initial=0)),
+        speed_needed=float(speed.max(initial=0)),
+        active_inputs=int(np.count_nonzero(sum(np.diff(M.indptr) for M in controller.Mc))),
+        on_support=bool((hops <= np.array(locality.reaches(controller.order))[tap - 1]).all()),
+    )

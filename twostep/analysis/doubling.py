@@ -1,0 +1,86 @@
+"""Riccati and Lyapunov equations by doubling, in which step k covers a horizon of 2^k.
+
+SciPy's solvers go through Schur forms and take one matrix at a time. Doubling is made of matrix
+products, which are many times faster and run on a whole stack of windows at once.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twostep.model.checks import Array
+
+# A horizon of 2^30 reaches decay rates up to 1 - 2e-8. Beyond that, round-off alone could make a
+# mode on the unit circle look stable.
+_RICCATI_STEPS = 30
+_LYAPUNOV_STEPS = 60
+
+
+def solve_riccati(
+    A: Array, B: Array, Q: Array, R: Array, tolerance: float = 1e-16
+) -> tuple[Array, NDArray[np.bool_]]:
+    """Solve `P = Q + A'PA - A'PB (R + B'PB)^-1 B'PA` for each plant of a stack.
+
+    Args:
+        A, B, Q, R: (count, n, n), (count, n, m), (count, n, n) and (count, m, m).
+        tolerance: the relative error to stop at.
+
+    Returns:
+        P, and for each plant whether P is the stabilising solution. It is not when the plant
+        cannot be stabilised or Q misses a mode that does not decay.
+    """
+    count, n, _ = A.shape
+    solution, converged = np.zeros_like(A), np.zeros(count, dtype=bool)
+    active = np.arange(count)
+    G, P = B @ np.linalg.solve(R, B.mT), Q
+    with np.errstate(all="ignore"):
+        for _ in range(_RICCATI_STEPS):
+            try:
+                inverse = np.linalg.inv(G @ P + np.eye(n))
+            except np.linalg.LinAlgError:
+                break
+            closed = inverse @ A
+            P = P + A.mT @ (P @ closed)
+            G = G + A @ (inverse @ G) @ A.mT
+            A = A @ closed
+            # A carries the closed loop across the horizon, so what P lacks is of order A'PA.
+            remaining = np.einsum("cij,cij->c", A, A)
+            done = remaining <= tolerance
+            solution[active[done]], converged[active[done]] = P[done], True
+            keep = ~done & (remaining < 1e200)
+            if not keep.any():
+                break
+            if not keep.all():
+                active, A, G, P = active[keep], A[keep], G[keep], P[keep]
+    return (solution + solution.mT) / 2, converged & np.isfinite(solution).all(axis=(1, 2))
+
+
+def lqr_gain(A: Array, B: Array, R: Array, P: Array) -> tuple[Array, Array]:
+    """The gain K of `u = K x` for the cost-to-go P, and `W = R + B'PB`, for one plant or a stack.
+
+    Any other input costs `(u - K x)' W (u - K x)` more.
+    """
+    BP = B.mT @ P
+    W = R + BP @ B
+    return -np.linalg.solve(W, BP @ A), W
+
+
+def stable_powers(A: Array) -> list[Array] | None:
+    """A, A², A⁴, ... until they are negligible, or None if they never are: A is then unstable."""
+    powers = []
+    with np.errstate(all="ignore"):
+        for _ in range(_LYAPUNOV_STEPS):
+            size = np.vdot(A, A)
+            if size <= 1e-17:
+                return powers
+            if not size < 1e100:
+                break
+            powers.append(A)
+            A = A @ A
+    return None
+
+
+def solve_lyapunov(powers: list[Array], W: Array) -> Array:
+    """Solve `X = A X A' + W`, given `stable_powers(A)`."""
+    for power in powers:
+        W = W + power @ W @ power.T
+    return W

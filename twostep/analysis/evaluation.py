@@ -1,0 +1,125 @@
+"""Every metric of a controller, computed from its taps alone."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from twostep.analysis import cost, norms
+from twostep.analysis.certificate import certify
+from twostep.analysis.communication import communication_needs
+from twostep.analysis.riccati import lqr
+from twostep.analysis.stability import STABLE_RADIUS, delta, spectral_radius
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.model.taps import stack
+from twostep.plants.statespace import as_plant
+
+EXACT_RESIDUAL = 1e-5  # the largest ‖Delta‖∞ of a design that promises Delta = 0
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The verdict on a controller and its metrics. A metric without a value is None.
+
+    Attributes:
+        status: `solved`; `unstable`; or `failed`, when an exact design has a residual or stability
+            could not be decided. `reason` says more.
+        estimated: the names of the metrics that are estimates, not exact values.
+        extra: the numbers that the method reported about its own search.
+    """
+
+    status: Literal["solved", "unstable", "failed"]
+    reason: str | None = None
+    estimated: tuple[str, ...] = ()
+    extra: Mapping[str, float] = field(default_factory=dict)
+
+    lqr_cost: float | None = None
+    lqr_cost_ratio: float | None = None
+    lqr_cost_error: float | None = None
+    lqr_cost_ratio_error: float | None = None
+    lqr_lower_bound_ratio: float | None = None
+    optimality_gap: float | None = None
+
+    spectral_radius: float | None = None
+    spectral_radius_bound: float | None = None
+    certificate_iterations: int | None = None
+
+    l1_norm: float | None = None
+    l1_induced: float | None = None
+    delta_norm: float | None = None
+    objective: float | None = None
+    cl_diff_x: float | None = None
+    cl_diff_u: float | None = None
+    truncation_error: float | None = None
+
+    nonzeros: int | None = None
+    links: int | None = None
+    hops_needed: float | None = None
+    speed_needed: float | None = None
+    active_inputs: int | None = None
+    on_support: bool | None = None
+
+    def metrics(self) -> dict[str, float]:
+        """The metrics that have a finite value, by name."""
+        own = {f.name: getattr(self, f.name) for f in fields(self)}
+        return {
+            name: int(value) if isinstance(value, int) else float(value)
+            for name, value in {**self.extra, **own}.items()
+            if isinstance(value, int | float | np.number) and math.isfinite(value)
+        }
+
+
+def evaluate(plant: Plant, controller: Controller, locality: Locality | None = None) -> Evaluation:
+    """Score a controller on a plant. Stability comes first: an unstable controller has no cost.
+
+    Args:
+        locality: the constraint to measure against; by default the one it was designed for.
+    """
+    plant = as_plant(plant)
+    design = controller.design
+    locality = locality or design.locality or UNCONSTRAINED
+    delta_norm = norms.l1_induced(delta(plant, controller))
+    taps = stack(controller.Rc, controller.Mc)
+    found: dict[str, Any] = {
+        "reason": design.note,
+        "extra": design.metrics,
+        "l1_norm": norms.l1_norm(taps),
+        "l1_induced": norms.l1_induced(taps),
+        "delta_norm": delta_norm,
+        "objective": design.objective,
+        "nonzeros": sum(int(tap.nnz) for tap in taps),
+        **asdict(communication_needs(plant, controller, locality)),
+    }
+    if design.desired is not None:
+        found["truncation_error"] = cost.truncation_error(plant, design.desired)
+    if design.exact and delta_norm > EXACT_RESIDUAL:
+        reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
+        return Evaluation(**found | {"status": "failed", "reason": reason})
+    return Evaluation(**found | _dense(plant, controller))
+
+
+def _dense(plant: Plant, controller: Controller) -> dict[str, Any]:
+    radius = spectral_radius(plant, controller)
+    loop = cost.stable_loop(plant, controller) if radius < STABLE_RADIUS else None
+    if loop is None:
+        return {"spectral_radius": radius, **_unstable(controller, radius)}
+    certificate = certify(plant, controller)
+    value, optimum = cost.dense_cost(plant, loop), float(np.trace(lqr(plant).P))
+    desired = controller.design.desired
+    return {
+        "status": "solved",
+        "spectral_radius": radius,
+        "certificate_iterations": certificate.iterations if certificate.certified else None,
+        "lqr_cost": value,
+        "lqr_cost_ratio": value / optimum if optimum > 0 else None,
+        **(cost.closed_loop_difference(loop, desired) if desired else {}),
+    }
+
+
+def _unstable(controller: Controller, modulus: float) -> dict[str, Any]:
+    causes = [f"the internal dynamics have a mode of modulus {modulus:.4g}", controller.design.note]
+    return {"status": "unstable", "reason": "; ".join(filter(None, causes))}

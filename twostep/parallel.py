@@ -1,0 +1,72 @@
+"""Running independent blocks of columns on threads or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from twostep.errors import InputError
+from twostep.monitor import progress, untimed
+
+Result = TypeVar("Result")
+
+
+def run_blocks(
+    function: Callable[..., Result],
+    blocks: Iterable[tuple[Any, ...]],
+    total: int,
+    task: str,
+    workers: int = 1,
+) -> list[Result]:
+    """`function(*block)` for each of `total` blocks, in order, reporting progress on `task`.
+
+    Every block runs on one BLAS thread, so its result has the same bits for any number of workers.
+    The work is in LAPACK and SciPy, which release the GIL, so workers are threads unless
+    `joblib.parallel_config` names another back end.
+    """
+    calls: Iterable[Result] = (function(*block) for block in blocks)
+    if workers != 1:
+        with untimed():
+            from joblib import Parallel, delayed
+    results = []
+    with _thread_pools().limit(limits=1):
+        if workers != 1:
+            pool = Parallel(workers, prefer="threads", return_as="generator", batch_size=1)
+            calls = pool(delayed(_on_one_thread)(function, *block) for block in blocks)
+        for result in calls:
+            results.append(result)
+            if total > 1:
+                progress(task, len(results), total)
+    return results
+
+
+@contextmanager
+def dask_cluster(scheduler: str) -> Iterator[None]:
+    """Send the blocks of `run_blocks` to the Dask scheduler at this address."""
+    with untimed():
+        from joblib import parallel_config
+
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("scheduler needs Dask: install twostep's dask extra") from None
+        try:
+            client = Client(scheduler, timeout=10)
+        except (OSError, ValueError):
+            raise InputError(f"no Dask scheduler answers at {scheduler}") from None
+    with client, parallel_config(backend="dask"):
+        yield
+
+
+def _on_one_thread(function: Callable[..., Result], *block: Any) -> Result:
+    """A worker in another process has thread pools of its own."""
+    with _thread_pools().limit(limits=1):
+        return function(*block)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    with untimed():
+        return ThreadpoolController()

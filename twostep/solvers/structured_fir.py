@@ -1,0 +1,112 @@
+"""The exact FIR designs, `minimise H2² subject to Delta = 0`, by direct linear algebra."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.errors import Infeasible, SolverFailed
+from twostep.model import windows
+from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.plant import Plant
+from twostep.model.support import Support
+from twostep.model.taps import Taps
+from twostep.monitor import phase, progress
+from twostep.solvers.containment import Responses, contain
+
+_RESIDUAL = 1e-8  # the error in a column's dynamics that still counts as zero
+_BATCH_ENTRIES = 100_000  # per matrix of a batch, so that a batch stays in the cache
+
+
+def unconstrained_fir(plant: Plant, horizon: int) -> tuple[Taps, Taps]:
+    """Phi_x and Phi_u with every entry free: one recursion serves all columns."""
+    n, m = plant.n, plant.m
+    A, B, Q, R = (M.toarray()[None] for M in (plant.A, plant.B, plant.Q, plant.R))
+    states, inputs = [np.ones((1, n), bool)] * horizon, [np.ones((1, m), bool)] * horizon
+    with phase("solver"):
+        result = contain(A, B, Q, R, states, inputs, np.eye(n)[None])
+    _require_contained(plant, result.forbidden[0], result.residual[0], horizon, "")
+    return tuple(map(_sparse, result.x[:, 0])), tuple(map(_sparse, result.u[:, 0]))
+
+
+def localised_fir(plant: Plant, support: Support) -> tuple[Taps, Taps]:
+    """Phi_x and Phi_u on the support: each column is solved on its own neighbourhood."""
+    with phase("modelling"):
+        # Row j of each pattern here is column j of a tap.
+        columns = {id(P): windows.as_windows(P.T) for P in support.R + support.M}
+        R, M = ([columns[id(P)] for P in patterns] for patterns in (support.R, support.M))
+        held, inputs = _union(R), _union(M)
+        # The window also holds the states just outside the support, which must stay at zero.
+        states = _union([held, held @ plant.A.astype(bool).T, inputs @ plant.B.astype(bool).T])
+        x, u = np.zeros((support.order, states.nnz)), np.zeros((support.order, inputs.nnz))
+    forbidden, residual, done = np.zeros(plant.n), np.zeros(plant.n), 0
+    for batch in windows.batches(windows.sizes(states) + windows.sizes(inputs), _BATCH_ENTRIES):
+        result = _solve_batch(plant, batch, states[batch], inputs[batch], R, M)
+        forbidden[batch], residual[batch] = result.forbidden[:, 0], result.residual[:, 0]
+        for values, local, members in ((x, result.x, states), (u, result.u, inputs)):
+            window, index = np.nonzero(
+                np.arange(local.shape[2]) < windows.sizes(members)[batch, None]
+            )
+            values[:, members.indptr[batch[window]] + index] = local[:, window, index, 0]
+        done += len(batch)
+        progress("columns", done, plant.n)
+    _require_contained(plant, forbidden, residual, support.order, " on the support")
+    return _from_columns(x, states), _from_columns(u, inputs)
+
+
+def _solve_batch(
+    plant: Plant, batch: Indices, states: Sparse, inputs: Sparse, R: list[Sparse], M: list[Sparse]
+) -> Responses:
+    with phase("modelling"):
+        local = (
+            windows.restrict_dense(plant.A, states, states),
+            windows.restrict_dense(plant.B, states, inputs),
+            windows.restrict_dense(plant.Q, states, states),
+            windows.restrict_dense(plant.R, inputs, inputs, pad=1),
+        )
+        masks = []
+        for members, patterns in ((states, R), (inputs, M)):
+            distinct = {id(P): P for P in patterns}
+            shared = {key: windows.mask(members, P[batch]) for key, P in distinct.items()}
+            masks.append([shared[id(P)] for P in patterns])
+    with phase("solver"):
+        return contain(*local, masks[0], masks[1], masks[0][0][..., None].astype(float))
+
+
+def _union(patterns: list[Sparse]) -> Sparse:
+    first, *rest = {id(P): P for P in patterns}.values()
+    return windows.as_windows(sum(rest, first))
+
+
+def _from_columns(values: Array, members: Sparse) -> Taps:
+    """One tap per row of `values`, which is laid out like `members`."""
+    order = sp.csr_array((np.arange(members.nnz), members.indices, members.indptr), members.shape)
+    rows = order.T.tocsr()
+    return tuple(
+        sp.csr_array((v[rows.data], rows.indices, rows.indptr), rows.shape) for v in values
+    )
+
+
+def _sparse(tap: Array) -> Sparse:
+    """Quicker than SciPy's conversion, which searches for the nonzeros."""
+    rows, columns = tap.shape
+    indices = np.tile(np.arange(columns, dtype=np.int32), rows)
+    return sp.csr_array((tap.ravel(), indices, np.arange(rows + 1, dtype=np.int32) * columns))
+
+
+def _require_contained(
+    plant: Plant, forbidden: Array, residual: Array, horizon: int, where: str
+) -> None:
+    failed = ~(residual <= _RESIDUAL)
+    stuck = failed & (forbidden > 1e-6)
+    if stuck.any():
+        nodes = plant.network.labels[np.unique(plant.network.state_node[stuck])]
+        named = ", ".join(map(str, nodes[:10]))
+        more = f" and {len(nodes) - 10:,} more" if len(nodes) > 10 else ""
+        raise Infeasible(
+            f"a disturbance at node{'s' * (len(nodes) > 1)} {named}{more} cannot be contained"
+            f"{where} in {horizon} step{'s' * (horizon > 1)}"
+        )
+    if failed.any():
+        raise SolverFailed(
+            f"reaching zero in {horizon} steps is too ill-conditioned: the residual is "
+            f"{residual.max():.1e}; try a longer horizon"
+        )

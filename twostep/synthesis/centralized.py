@@ -1,0 +1,31 @@
+"""The best FIR controller when communication is free."""
+
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.plants.statespace import as_plant
+from twostep.solvers.choice import SolverLike
+from twostep.synthesis.fir import LQR_COST, Objective, design_fir
+
+
+def centralized(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    horizon: int = 20,
+    zero_last_tap: bool = True,
+    objective: Objective = LQR_COST,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise H2² subject to `Delta = 0`. The closed loop is its own implementation.
+
+    Args:
+        locality: ignored. This method is the reference that the constrained ones aim for.
+        horizon: the number of taps, T.
+        zero_last_tap: force `Phi_x(T) = 0`, as the paper does. False is the textbook form.
+        objective: what to minimise in place of H2².
+
+    Raises:
+        Infeasible: some disturbance cannot be driven to zero within the horizon.
+    """
+    return design_fir(as_plant(plant), UNCONSTRAINED, horizon, zero_last_tap, objective, solver)

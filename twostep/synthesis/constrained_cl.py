@@ -1,0 +1,25 @@
+"""Standard localised SLS: the communication constraint is put on the closed loop."""
+
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.plants.statespace import as_plant
+from twostep.solvers.choice import SolverLike
+from twostep.synthesis.fir import LQR_COST, Objective, design_fir
+
+
+def constrained_cl(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    horizon: int = 20,
+    zero_last_tap: bool = True,
+    objective: Objective = LQR_COST,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise H2² subject to `Delta = 0` on the support. The arguments are `centralized`'s.
+
+    Raises:
+        Infeasible: some disturbance cannot be contained, as is usual with sparse actuation.
+    """
+    return design_fir(as_plant(plant), locality, horizon, zero_last_tap, objective, solver)

@@ -1,0 +1,61 @@
+"""Delay and locality as terms of the objective (Section VI-C)."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from twostep.model.support import link_hops
+
+if TYPE_CHECKING:
+    from twostep.solvers.expressions import Unknowns
+
+_PROHIBITIVE = 1e5  # a price this many times the other weights rules an entry out
+_NEGLIGIBLE = 1e-6  # an entry below this did not survive; the rest is the solver's round-off
+
+
+@dataclass(frozen=True)
+class SoftCosts:
+    """An entry of tap k that spans d hops costs `delay e^(d - k) + locality e^d` per unit.
+
+    An entry of Mc is measured by its effect `B Mc` on the states.
+    """
+
+    delay: float
+    locality: float
+
+    def __bool__(self) -> bool:
+        return bool(self.delay or self.locality)
+
+    def affordable(self, reaches: list[float], other_weights: float) -> list[float]:
+        """The reaches cut to where an entry could still be worth its price.
+
+        An absolute-value penalty far above the slope of the other terms holds its entry at exactly
+        zero. Leaving such entries out keeps e^d from overflowing and the problem well scaled.
+        """
+
+        def hops(weight: float) -> float:
+            return math.log(_PROHIBITIVE * other_weights) - math.log(weight) if weight else math.inf
+
+        limits = (
+            min(reach, hops(self.locality), k + hops(self.delay))
+            for k, reach in enumerate(reaches, 1)
+        )
+        return [limit if math.isinf(limit) else max(math.floor(limit), 0) for limit in limits]
+
+    def __call__(self, z: "Unknowns") -> Any:
+        taps = z.taps
+        hops = link_hops(z.plant.network, taps.row, taps.column)
+        price = sum(
+            np.exp(math.log(weight) + exponent)
+            for weight, exponent in ((self.delay, hops - (taps.tap + 1)), (self.locality, hops))
+            if weight
+        )
+        effect = np.append(np.ones(z.plant.n), abs(z.plant.B).sum(axis=0))
+        return taps.weighted_l1(price * effect[taps.row])
+
+    @staticmethod
+    def prune(z: "Unknowns") -> None:
+        """Make the entries that did not survive exact zeros."""
+        z.zero(np.abs(np.asarray(z.taps.values.value)) < _NEGLIGIBLE)

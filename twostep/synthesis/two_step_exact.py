@@ -1,0 +1,112 @@
+"""The smallest controller on the support that implements the desired closed loop exactly."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.errors import Infeasible
+from twostep.model import checks
+from twostep.model.closed_loop import ClosedLoop
+from twostep.model.controller import Controller, Design
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
+from twostep.monitor import phase
+from twostep.plants.statespace import as_plant
+from twostep.solvers import tap_maps
+from twostep.solvers.choice import NORMS, SolverLike, as_solver
+from twostep.solvers.linear import column_problems, solutions
+from twostep.solvers.program import solve_taps
+from twostep.synthesis.implementation_space import RANK_TOLERANCE
+from twostep.synthesis.step_one import FIR, StepOne
+from twostep.synthesis.step_two import checked_order, implementation_order, require_tractable
+
+
+def two_step_exact(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    horizon: int = 20,
+    order: int | None = None,
+    zero_last_tap: bool = True,
+    step_one: StepOne = FIR,
+    size_norm: str = "frobenius",
+    tolerance: float = RANK_TOLERANCE,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Step one as in `two_step`, then `implement_exactly`."""
+    plant = as_plant(plant)
+    checked_order(plant, horizon, order)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    return implement_exactly(
+        plant, desired, locality, order, size_norm=size_norm, tolerance=tolerance, solver=solver
+    )
+
+
+def implement_exactly(
+    plant: Plant,
+    desired: ClosedLoop,
+    locality: Locality = UNCONSTRAINED,
+    order: int | None = None,
+    *,
+    size_norm: str = "frobenius",
+    tolerance: float = RANK_TOLERANCE,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise `‖[Rc; Mc]‖` on the support subject to `[Rc; Mc] = Phi (I + Delta)`.
+
+    The result has the desired closed loop, yet may be internally unstable.
+
+    Args:
+        size_norm: the norm to minimise, as in `implement`.
+        tolerance: the rank tolerance, as in `implementation_space`.
+
+    Raises:
+        Infeasible: there is no such controller. The message says why.
+    """
+    plant = as_plant(plant)
+    order = implementation_order(plant, desired, order)
+    euclidean = checks.choice("size_norm", size_norm, NORMS).startswith("frobenius")
+    checks.positive("tolerance", tolerance)
+    with phase("step_two"):
+        support = make_support(plant.network, locality, order)
+        require_tractable(support)
+        _require_first_tap(plant, desired, support, tolerance)
+        patterns = tap_maps.column_patterns(support)
+        with phase("solver"):
+            problems = column_problems(patterns, [tap_maps.error_map(plant, desired, order)])
+            columns = [solutions(L[:, 1:], -L[:, :1], tolerance) for L in problems]
+        if missing := [j for j, column in enumerate(columns) if not column.consistent[0]]:
+            remedy = "raise the order" + ("" if locality.unconstrained else " or widen the support")
+            raise Infeasible(
+                f"F v = G has no solution of order {order} in {len(missing)} of {plant.n} columns, "
+                f"first for state {missing[0] + 1}; {remedy}"
+            )
+        smallest = np.concatenate([np.append(1.0, column.smallest) for column in columns])
+        if euclidean and as_solver(solver).prefers_structured:
+            size = float(np.linalg.norm(smallest)) ** (1 if size_norm == "frobenius" else 2)
+            taps = tap_maps.to_taps(plant, patterns, smallest)
+            controller = Controller(*taps, Design("structured", size))
+        else:
+            # The orthonormal rows of each column stand in for its many dependent equations.
+            rows = sp.block_diag([np.pad(c.row_space, ((0, 1), (1, 0))) for c in columns], "csr")
+            controller = solve_taps(
+                plant,
+                support,
+                [lambda z: z.taps.norm(size_norm)],
+                [lambda z: rows @ z.taps.values == rows @ smallest],
+                solver=solver,
+            )
+        return controller.with_design(locality=locality, desired=desired)
+
+
+def _require_first_tap(
+    plant: Plant, desired: ClosedLoop, support: Support, tolerance: float
+) -> None:
+    """Corollary 2.1: every implementation has `Mc(1) = Phi_u(1)`."""
+    first = np.abs(desired.Phi_u[0].toarray())
+    outside = np.where(support.M[0].toarray(), 0, first)
+    if count := int(np.sum(outside > tolerance * max(first.max(), 1))):
+        row, column = np.unravel_index(outside.argmax(), outside.shape)
+        raise Infeasible(
+            f"Mc(1) must equal Phi_u(1), which has {count} nonzero entries outside the support; "
+            f"the largest is {outside.max():.3g}, from state {column + 1} to input {row + 1}"
+        )

@@ -1,0 +1,79 @@
+"""The paper's quasi-convex relaxation, which bounds the closed-loop error (Section V)."""
+
+from typing import Any
+
+from scipy.optimize import minimize_scalar
+
+from twostep.errors import Infeasible, SolverFailed
+from twostep.model import checks
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.monitor import phase
+from twostep.plants.statespace import as_plant
+from twostep.solvers.choice import SolverLike
+from twostep.synthesis.step_one import FIR, StepOne
+from twostep.synthesis.step_two import checked_order, implement
+
+_MARGIN = 1e-6  # how far below 1 a gamma must be for the solver to tell the difference
+
+
+def two_step_nested(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    horizon: int = 20,
+    order: int | None = None,
+    zero_last_tap: bool = True,
+    step_one: StepOne = FIR,
+    error_norm: str = "frobenius",
+    delta_norm: str = "l1_induced",
+    tolerance: float = 1e-3,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise `‖E‖ / (1 - gamma)` over gamma in [0, 1) and taps with `‖Delta‖ <= gamma`.
+
+    The result is stable by the small-gain theorem.
+
+    Args:
+        delta_norm: `l1_induced`, `l1_columns` or `l1_norm`, for which that theorem holds.
+        tolerance: the search over gamma stops at this share of the feasible range.
+
+    Raises:
+        Infeasible: no controller on the support has `‖Delta‖ < 1`.
+    """
+    plant = as_plant(plant)
+    checked_order(plant, horizon, order)
+    checks.choice("delta_norm", delta_norm, ("l1_induced", "l1_columns", "l1_norm"))
+    checks.positive("tolerance", tolerance)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    shared = {"l1_weight": 0, "error_norm": error_norm, "delta_norm": delta_norm, "solver": solver}
+    found: list[tuple[float, float, Controller]] = []
+
+    def solve(**options: Any) -> tuple[float, Controller]:
+        controller = implement(plant, desired, locality, order, **shared | options)
+        return controller.design.objective or 0.0, controller
+
+    def error_bound(gamma: float) -> float:
+        try:
+            error, controller = solve(delta_weight=0, gamma=gamma)
+        except (Infeasible, SolverFailed):  # gamma is at the very edge of what is feasible
+            return 1e300
+        found.append((error / (1 - gamma), float(gamma), controller))
+        return found[-1][0]
+
+    with phase("step_two"):
+        least, _ = solve(error_weight=0)
+        if least >= 1 - _MARGIN:
+            raise Infeasible(
+                f"no gamma below 1 exists: the least ‖Delta‖ on the support is {least:.4g}"
+            )
+        precision = {"xatol": tolerance * (1 - least)}
+        minimize_scalar(error_bound, bounds=(least, 1), method="bounded", options=precision)
+    if not found:
+        raise SolverFailed(f"the solver gave up at every gamma from {least:.4g} to 1")
+    bound, gamma, controller = min(found, key=lambda attempt: attempt[0])
+    history = tuple({"attempt_gamma": g, "attempt_objective": value} for value, g, _ in found)
+    return controller.with_design(
+        objective=bound, metrics={"gamma": gamma, "attempts": len(found)}, history=history
+    )
