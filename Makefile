@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+EXTRAS := dev,control,dask,mosek,slurm
+
+.PHONY: bench check package perf report setup test ui
+
+bench: setup  ## the paper's table; ARGS adds overrides, as in ARGS=plant.density=1
+	@$(BIN)/python bench/run.py -m experiment=paper_table $(ARGS)
+
+ui: setup  ## MLflow's UI, on loopback
+	@$(BIN)/twostep ui $(ARGS)
+
+report: setup  ## the latest sweep's tables and figures
+	@$(BIN)/python bench/report.py $(ARGS)
+
+check: setup  ## compare a short sweep with results/baseline.json
+	@$(BIN)/python bench/check.py $(ARGS)
+
+test: setup  ## lint, types and tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+package: setup  ## install the wheel in a fresh environment and run the paper's table from it
+	$(BIN)/pytest -m package tests/test_package.py $(ARGS)
+
+perf: setup  ## the benchmarks
+	$(BIN)/pytest bench $(ARGS)
+
+setup: .venv/.installed  ## build .venv from the pinned versions
+
+.venv/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"twostep needs Python 3.11 or newer; try make PYTHON=python3.12")'
+	@echo "Installing into .venv; this takes a minute or two, once."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--constraint constraints.txt --editable '.[$(EXTRAS)]'
+	@touch $@

@@ -1,0 +1,1 @@
+"""The subcommands of `twostep`. Each has `main(arguments) -> exit status`."""

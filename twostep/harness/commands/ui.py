@@ -1,0 +1,61 @@
+"""`twostep ui`: MLflow's UI for the store below `results_dir`, on loopback."""
+
+import os
+import socket
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from twostep.errors import InputError, TwostepError
+from twostep.harness.commands.arguments import Parser
+from twostep.harness.commands.hints import how_to_look
+from twostep.harness.config.settings import STORE_KEYS, Settings, parse_settings
+from twostep.harness.display import Display
+from twostep.harness.tracking.sqlite import artifact_root
+from twostep.harness.tracking.tracker import unreachable
+
+_HOST = "127.0.0.1"
+_USUAL_PORT = 5000
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Become MLflow's server, which runs until Ctrl-C."""
+    parser = Parser("ui", "Browse the runs in MLflow's UI, on this machine only.")
+    keys = f"port ({_USUAL_PORT}, or a free one), {', '.join(STORE_KEYS)}"
+    parser.add_argument("keys", nargs="*", metavar="KEY=VALUE", help=keys)
+    settings, own = parse_settings(parser.parse_args(arguments).keys, port=None)
+    if not settings.is_served:
+        _serve(settings, _port(own["port"]))
+    Display().say(how_to_look(settings))
+    return 0
+
+
+def _serve(settings: Settings, port: int) -> NoReturn:
+    from twostep.harness.tracking.store import open_store
+
+    try:
+        store = open_store(settings, create=False)
+    except InputError:
+        raise
+    except Exception as error:
+        raise TwostepError(unreachable(settings, error)) from None
+    address = f"http://{_HOST}:{port}/#/experiments/{store.experiment_id}/runs"
+    Display().say(f"The MLflow UI will be at {address} in a moment. Ctrl-C stops it.")
+    server = [sys.executable, "-P", "-m", "mlflow", "server", "--workers", "1"]
+    server += ["--host", _HOST, "--port", str(port), "--uvicorn-opts", "--log-level warning"]
+    server += ["--backend-store-uri", store.client.tracking_uri, "--no-serve-artifacts"]
+    server += ["--default-artifact-root", artifact_root(settings.results_dir)]
+    # The job runner is a handful of processes for features that a table of runs does not use.
+    os.execve(sys.executable, server, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ})
+
+
+def _port(wanted: str | None) -> int:
+    if wanted is not None and not (wanted.isdecimal() and 0 < int(wanted) < 65536):
+        raise InputError(f"port must be a whole number from 1 to 65535, got {wanted!r}")
+    for port in [int(wanted)] if wanted else [_USUAL_PORT, 0]:
+        try:
+            with socket.create_server((_HOST, port)) as probe:
+                return int(probe.getsockname()[1])
+        except OSError as error:
+            cause = os.strerror(error.errno or 0)
+    raise InputError(f"cannot listen on port {wanted}: {cause}")

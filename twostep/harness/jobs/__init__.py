@@ -1,0 +1,1 @@
+"""One job: what it is, and how it runs in a process that may crash or hang."""

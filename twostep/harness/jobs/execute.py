@@ -1,0 +1,104 @@
+"""The work of one job: build the problem, time the method, score its controller."""
+
+import math
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from twostep.analysis.evaluation import evaluate
+from twostep.analysis.riccati import require_stabilisable
+from twostep.errors import Infeasible, InputError, Skipped, TwostepError
+from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
+from twostep.harness.jobs.job import Job, Outcome
+from twostep.harness.jobs.targets import allow_imports, build_locality, build_method, build_plant
+from twostep.harness.messages import explain, one_line
+from twostep.harness.record import write_history
+from twostep.harness.storage import writing_to
+from twostep.model.controller import Controller
+from twostep.model.controller_file import save_controller
+from twostep.model.plant import Plant
+from twostep.model.support import Locality
+from twostep.monitor import ProgressCallback, watch
+
+Design = tuple[Plant, Controller]
+
+
+def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outcome, Design | None]:
+    """Run the job in this process. Returns how it ended, and the design that was scored, if any."""
+    identity, design = None, None
+    times: dict[str, float] = {}
+    try:
+        allow_imports(job)
+        locality, method = build_locality(job), build_method(job)
+        plant = build_plant(job)
+        identity = fingerprint(job, plant_digest(plant))
+        require_stabilisable(plant)
+        controller = _timed(lambda: method(plant, locality), on_progress, times)
+        if not isinstance(controller, Controller):
+            got = type(controller).__name__
+            raise InputError(f"method {job.method} must return a twostep.Controller, got {got}")
+        # Before the analysis, which may be what fails or runs out of time.
+        _save(controller, folder)
+        outcome = _score(plant, controller, locality, on_progress)
+        design = plant, controller
+    except (Exception, SystemExit) as error:
+        outcome = _without_controller(job, error)
+    metrics = _finite({**outcome.metrics, **times})
+    return replace(outcome, metrics=metrics, fingerprint=identity), design
+
+
+def _timed(
+    synthesis: Callable[[], Any], on_progress: ProgressCallback, times: dict[str, float]
+) -> Any:
+    """Fills in `times` after a raise too: proving a problem infeasible takes time as well."""
+    try:
+        with watch(on_progress) as monitor:
+            return synthesis()
+    finally:
+        times["solve_time_s"] = monitor.elapsed
+        times.update({f"{name}_time_s": spent for name, spent in monitor.seconds.items()})
+
+
+def _save(controller: Controller, folder: Path) -> None:
+    with writing_to(folder / "controller.npz"):
+        save_controller(controller, folder / "controller.npz")
+    if controller.design.history:
+        write_history([_finite(row) for row in controller.design.history], folder)
+
+
+def _score(
+    plant: Plant, controller: Controller, locality: Locality, on_progress: ProgressCallback
+) -> Outcome:
+    with watch(on_progress) as monitor:
+        evaluation = evaluate(plant, controller, locality)
+        metrics = evaluation.metrics()
+    return Outcome(
+        evaluation.status,
+        evaluation.reason and one_line(evaluation.reason),
+        controller.design.solver,
+        {**metrics, "analysis_time_s": monitor.elapsed},
+        list(evaluation.estimated),
+    )
+
+
+def _without_controller(job: Job, error: BaseException) -> Outcome:
+    if not isinstance(error, TwostepError):
+        traceback.print_exception(error)  # into the job's log
+    status = {Infeasible: "infeasible", Skipped: "skipped"}
+    return Outcome(
+        next((name for kind, name in status.items() if isinstance(error, kind)), "failed"),
+        explain(error),
+        job.config["solver"].get("name"),
+        bad_input=isinstance(error, InputError),
+    )
+
+
+def _finite(numbers: Mapping[str, Any]) -> dict[str, float]:
+    """Plain Python numbers. A metric with no value is left out."""
+    return {
+        name: value if type(value) is int else float(value)
+        for name, value in numbers.items()
+        if value is not None and math.isfinite(value)
+    }

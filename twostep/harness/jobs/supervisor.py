@@ -1,0 +1,131 @@
+"""Seeing a job through to its record, whether its process answers, hangs or dies."""
+
+import math
+import platform
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from twostep.harness.jobs.job import Job, Outcome
+from twostep.harness.jobs.process import WorkerProcess
+from twostep.harness.record import Record, write_record
+from twostep.harness.storage import remove_partial_files, write_text, writing_to
+from twostep.harness.sweep_folder import job_id
+from twostep.monitor import ProgressCallback
+
+LOG = "job.log"
+_TICK_S = 0.1
+_YAML = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class Stopped(Exception):
+    """The sweep was stopped before the job ended, so the job has no record."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """A job with its place in a sweep.
+
+    Attributes:
+        environment: what its record says of the code and the launcher.
+        variables: added to the environment of its process.
+    """
+
+    job: Job
+    folder: Path
+    environment: Mapping[str, Any]
+    variables: Mapping[str, str]
+
+
+class Supervisor:
+    """Runs tasks in turn in a worker process, which it replaces after a crash or a timeout."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        self._stop = stop
+        self._process: WorkerProcess | None = None
+
+    def run(self, task: Task, on_progress: ProgressCallback) -> Record:
+        """Run the task and write its record."""
+        log = task.folder / LOG
+        with writing_to(task.folder):
+            task.folder.mkdir(exist_ok=True)
+            log.touch()
+        process = self._process_for(task)
+        process.send((task.job, task.folder, log))
+
+        limit = task.job.config["timeout_s"] or math.inf
+        outcome, threads = None, None
+        started, deadline = time.time(), math.inf
+        while True:
+            if self._stop.is_set() and outcome is None:
+                self.close()
+                _tidy(task.folder)
+                raise Stopped
+            kind, content = process.receive(max(0, min(_TICK_S, deadline - time.monotonic())))
+            if kind == "started":
+                threads, started, deadline = content, time.time(), time.monotonic() + limit
+            elif kind == "outcome":
+                outcome, deadline = content, time.monotonic() + max(limit, 60)  # for the figures
+            elif kind == "done":
+                break
+            elif (
+                kind == "died" or time.monotonic() >= deadline or (outcome and self._stop.is_set())
+            ):
+                self.close()
+                late = Outcome("timeout", f"no result within timeout_s={limit:g}")
+                outcome = outcome or (Outcome("failed", content) if kind == "died" else late)
+                break
+            elif kind == "progress":
+                on_progress(*content)
+        assert outcome is not None
+        return finish(task, outcome, started, host=platform.node(), threads=threads)
+
+    def close(self) -> None:
+        """End the worker process. The next task gets a new one."""
+        if self._process:
+            self._process.end()
+            self._process = None
+
+    def _process_for(self, task: Task) -> WorkerProcess:
+        threads = task.job.config["threads"]  # native libraries read this once, as they load
+        if self._process and not (self._process.alive and self._process.threads == threads):
+            self.close()
+        self._process = self._process or WorkerProcess(threads, task.variables)
+        return self._process
+
+
+def finish(task: Task, outcome: Outcome, started: float, **environment: Any) -> Record:
+    """Write the task's config and, last of all, its record."""
+    job = task.job
+    record = Record(
+        **vars(outcome),
+        method=job.method,
+        job=job_id(task.folder),
+        name=job.name,
+        choices=job.choices,
+        swept=job.swept,
+        config=job.config,
+        started=started,
+        ended=time.time(),
+        environment={**task.environment, **environment},
+    )
+    with writing_to(task.folder):
+        task.folder.mkdir(exist_ok=True)
+    _tidy(task.folder)
+    config = yaml.dump(dict(job.config), Dumper=_YAML, sort_keys=False, allow_unicode=True)
+    write_text(task.folder / "config.yaml", config)
+    write_record(record, task.folder)
+    return record
+
+
+def _tidy(folder: Path) -> None:
+    with suppress(OSError):
+        remove_partial_files(folder)
+        if (folder / LOG).stat().st_size == 0:
+            (folder / LOG).unlink()

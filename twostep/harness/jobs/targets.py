@@ -1,0 +1,100 @@
+"""From the `_target_` configs of a job to the library's objects."""
+
+import inspect
+import sys
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from hydra.errors import InstantiationException
+from hydra.utils import get_object, instantiate
+
+from twostep.errors import InputError, TwostepError
+from twostep.harness.jobs.job import Job
+from twostep.harness.messages import explain, root_cause
+from twostep.model.plant import Plant
+from twostep.model.support import Locality
+from twostep.solvers.choice import Solver
+
+# Offered to every method, and left out for one that does not take them.
+_OFFERED = ("horizon", "order", "zero_last_tap", "delta_weight", "solver")
+_Built = TypeVar("_Built")
+
+
+def allow_imports(job: Job) -> None:
+    """Let the job's targets be found. Last, so that a stray `random.py` there hides nothing."""
+    sys.path.extend(path for path in job.import_paths if path not in sys.path)
+
+
+def build_plant(job: Job) -> Plant:
+    """The job's plant."""
+    return _build(job, "plant", Plant)
+
+
+def build_locality(job: Job) -> Locality:
+    """The job's constraint."""
+    return _build(job, "constraint", Locality)
+
+
+def build_method(job: Job) -> Callable[[Plant, Locality], Any]:
+    """The job's method, with its keys and its solver bound."""
+    solver = _build(job, "solver", Solver)
+    return _bind("method", job.config["method"], {"solver": solver}, _OFFERED, positional=2)
+
+
+def _build(job: Job, part: str, kind: type[_Built]) -> _Built:
+    built = _bind(part, job.config[part], {}, (), positional=0)()
+    if not isinstance(built, kind):
+        target, got = job.config[part]["_target_"], type(built).__name__
+        raise InputError(f"{part}: {target} must return a twostep.{kind.__name__}, got {got}")
+    return built
+
+
+def _bind(
+    part: str,
+    node: Mapping[str, Any],
+    extra: Mapping[str, Any],
+    optional: Collection[str],
+    positional: int,
+) -> Callable[..., Any]:
+    """Check the keys against the target, so that a wrong one is not taken for a bug inside it."""
+    name = node["_target_"]
+    try:
+        target = get_object(name)
+        signature = inspect.signature(target)
+    except (ImportError, ValueError, TypeError) as error:
+        cause = explain(error.__cause__ or error)
+        raise InputError(f"{part}: cannot load _target_ {name}: {cause}") from None
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
+    given = {**extra, **{key: value for key, value in node.items() if not _is_reserved(key)}}
+    keys = {
+        key: _instantiated(f"{part}.{key}", value)
+        for key, value in given.items()
+        if takes_any or key in signature.parameters or key not in optional
+    }
+    try:
+        signature.bind(*[None] * positional, **keys)
+    except TypeError as error:
+        raise InputError(f"{part}: the config does not fit {name}: {error}") from None
+    return partial(target, **keys)
+
+
+def _instantiated(key: str, value: Any) -> Any:
+    """`value` with each nested `_target_` replaced by what it builds."""
+    if isinstance(value, list):
+        return [_instantiated(key, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "_target_" not in value:
+        return {name: _instantiated(f"{key}.{name}", item) for name, item in value.items()}
+    try:
+        return instantiate(value, _convert_="all")
+    except InstantiationException as error:
+        cause = root_cause(error)
+        if isinstance(cause, TwostepError):
+            raise cause from None
+        raise InputError(f"{key}: cannot build {value['_target_']}: {explain(cause)}") from error
+
+
+def _is_reserved(key: str) -> bool:
+    return key in {"_target_", "_partial_", "_convert_", "_recursive_"}

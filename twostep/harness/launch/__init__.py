@@ -1,0 +1,1 @@
+"""Where the jobs of a sweep run: on this machine, or through submitit."""

@@ -1,0 +1,87 @@
+"""What Hydra's `hydra/launcher` group asks for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, cast
+
+from omegaconf import DictConfig, OmegaConf
+
+from twostep.errors import InputError
+from twostep.harness.config.composer import plain_errors
+from twostep.harness.jobs.supervisor import Task
+from twostep.harness.record import Record
+from twostep.model import checks
+
+_KINDS = {
+    "BasicLauncher": "basic",
+    "JoblibLauncher": "joblib",
+    "LocalLauncher": "submitit_local",
+    "SlurmLauncher": "submitit_slurm",
+}
+_LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize
+
+
+class Listener(Protocol):
+    """Hears of a sweep as it goes, from any thread."""
+
+    def progress(self, task: Task, stage: str, done: int, total: int) -> None:
+        """The task is running, and `done` of the `total` parts of a long loop are finished."""
+
+    def finished(self, task: Task, record: Record) -> None:
+        """The task's folder is complete."""
+
+
+@dataclass(frozen=True)
+class Launcher:
+    """A launcher's checked settings.
+
+    Attributes:
+        kind: `basic`, `joblib`, `submitit_local` or `submitit_slurm`.
+        workers: the most jobs that run at one time.
+        batch: the most jobs that submitit is given at one time.
+        options: the launcher's node of Hydra's config.
+        variables: `hydra.job.env_set` and `env_copy`.
+    """
+
+    kind: str
+    workers: int
+    batch: int
+    options: Mapping[str, Any]
+    variables: Mapping[str, str]
+
+
+def make_launcher(hydra: DictConfig, results_dir: Path) -> Launcher:
+    """Read Hydra's node, and refuse what would otherwise be ignored without a word."""
+    if hydra.callbacks or hydra.job.chdir:
+        raise InputError("hydra.callbacks and hydra.job.chdir are not supported")
+    target = hydra.launcher._target_
+    kind = _KINDS.get(target.rpartition(".")[2])
+    if kind is None:
+        raise InputError(
+            f"hydra/launcher must be one of {', '.join(_KINDS.values())}; got {target}"
+        )
+    if kind.startswith("submitit") and "%" in str(results_dir):
+        raise InputError(f"{kind} reads % in a path as a pattern; choose a results_dir without it")
+    with plain_errors():
+        options = cast(dict[str, Any], OmegaConf.to_container(hydra.launcher, resolve=True))
+        variables = {str(name): str(value) for name, value in hydra.job.env_set.items()}
+        batch = hydra.sweeper.max_batch_size
+
+    workers = 1
+    if kind != "basic":
+        import joblib  # slow to load; it knows of container and affinity limits
+
+        workers = joblib.cpu_count()
+    if kind == "joblib":
+        if options["n_jobs"] == 0:
+            raise InputError("hydra.launcher.n_jobs must not be 0; -1 takes every core")
+        workers = options["n_jobs"] if options["n_jobs"] > 0 else workers + 1 + options["n_jobs"]
+    if batch is None:
+        batch = workers if kind == "submitit_local" else _LARGEST_ARRAY
+    batch = checks.whole("hydra.sweeper.max_batch_size", batch, 1)
+    if kind.startswith("submitit"):
+        if options["nodes"] != 1 or options["tasks_per_node"] != 1:
+            raise InputError("a job is one task: hydra.launcher.nodes and tasks_per_node must be 1")
+        workers = min(batch, options.get("array_parallelism", batch))
+    return Launcher(kind, max(workers, 1), batch, options, variables)

@@ -1,0 +1,43 @@
+"""Turning errors and addresses into text that is fit for one line of a terminal or a record."""
+
+import re
+
+from twostep.errors import TwostepError
+
+_LONGEST = 500
+
+
+def one_line(text: object) -> str:
+    """`text` without line breaks, control characters or passwords, cut to a readable length."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+    line = without_passwords(line)
+    return line if len(line) <= _LONGEST else line[: _LONGEST - 3] + "..."
+
+
+def explain(error: BaseException) -> str:
+    """One line for an error, with its type unless the message was written for the user."""
+    if isinstance(error, TwostepError):
+        return one_line(error)
+    if isinstance(error, OSError) and error.strerror:
+        return one_line(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
+    return one_line(f"{type(error).__name__}: {error}" if str(error) else type(error).__name__)
+
+
+def root_cause(error: BaseException) -> BaseException:
+    """The error at the bottom of a chain of wrappers, or the first one written for the user."""
+    while not isinstance(error, TwostepError):
+        inner = error.__cause__ or (None if error.__suppress_context__ else error.__context__)
+        if inner is None:
+            break
+        error = inner
+    return error
+
+
+def without_passwords(text: str) -> str:
+    """`text` with the password of every URL in it masked."""
+    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun: 1 job, 2 jobs."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,67 @@
+"""`result.json`: how one job ended. The table, MLflow and resuming all read it and nothing else."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from twostep.harness.storage import read_json, write_json
+
+RESULT = "result.json"
+FINDINGS = ("solved", "infeasible", "unstable", "skipped")
+FAULTS = ("timeout", "failed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """The fields of `result.json`, which docs/records.md describes one by one."""
+
+    status: str
+    reason: str | None = None
+    method: str
+    solver: str | None = None
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    estimated: Sequence[str] = ()
+    bad_input: bool = False
+    job: str
+    name: str
+    choices: Mapping[str, str | None]
+    swept: Mapping[str, str]
+    config: Mapping[str, Any]
+    fingerprint: str | None = None
+    started: float
+    ended: float
+    environment: Mapping[str, Any]
+
+    @property
+    def is_finding(self) -> bool:
+        """Whether the job answered its question, even if the answer is that nothing works."""
+        return self.status in FINDINGS
+
+
+@dataclass(frozen=True)
+class History:
+    """`history.json`: one row of numbers for each attempt or iteration of the method."""
+
+    rows: Sequence[Mapping[str, float]]
+
+
+def write_record(record: Record, folder: Path) -> None:
+    """Finish the job in `folder`: its other files are complete once this one exists."""
+    write_json(folder / RESULT, vars(record))
+
+
+def read_record(folder: Path) -> Record:
+    """The record of the job in `folder`."""
+    return read_json(folder / RESULT, Record)
+
+
+def write_history(rows: Sequence[Mapping[str, float]], folder: Path) -> None:
+    """Keep the method's history beside the record, for an upload that may come much later."""
+    write_json(folder / "history.json", vars(History(rows)))
+
+
+def read_history(folder: Path) -> Sequence[Mapping[str, float]]:
+    """The history of the job in `folder`; most methods have none."""
+    path = folder / "history.json"
+    return read_json(path, History).rows if path.exists() else ()

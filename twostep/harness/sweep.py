@@ -1,0 +1,156 @@
+"""A sweep from start to end: plan it, skip what is known, run the rest, and track it."""
+
+import re
+import shlex
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from twostep.errors import TwostepError
+from twostep.harness.config.plan import Plan, make_plan
+from twostep.harness.config.settings import Settings
+from twostep.harness.display import Display
+from twostep.harness.figures import draw_sweep
+from twostep.harness.jobs.job import Job
+from twostep.harness.jobs.supervisor import Task
+from twostep.harness.launch.launcher import Launcher, Listener, make_launcher
+from twostep.harness.launch.local import run_locally
+from twostep.harness.messages import explain, without_passwords
+from twostep.harness.provenance import provenance
+from twostep.harness.record import Record
+from twostep.harness.resume import earlier_findings
+from twostep.harness.storage import write_text
+from twostep.harness.sweep_folder import (
+    TABLE,
+    Manifest,
+    claim,
+    job_id,
+    new_sweep_folder,
+    write_manifest,
+)
+from twostep.harness.table import table
+from twostep.harness.tracking.tracker import Tracker
+
+_PATIENCE_S = 10  # for MLflow after Ctrl-C; the next sweep closes what is left
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A sweep that is over.
+
+    Attributes:
+        records: in the order of the jobs, with those that `resume` took from earlier sweeps.
+        planned: the number of jobs, which is more than that of the records if it stopped early.
+        stopped_by: Ctrl-C, a full disk or the like, if it did.
+        tracked: whether MLflow has all of it.
+    """
+
+    folder: Path
+    settings: Settings
+    records: Sequence[Record]
+    planned: int
+    stopped_by: BaseException | None
+    tracked: bool
+
+
+def run_sweep(
+    arguments: Sequence[str],
+    config_dir: Path | None = None,
+    *,
+    multirun: bool = True,
+    display: Display | None = None,
+) -> Sweep:
+    """Run the jobs of these Hydra overrides, with a line for each on `display`.
+
+    Raises `InputError` when they cannot be planned. What goes wrong in a job is in its record.
+    """
+    plan = make_plan(arguments, config_dir, multirun)
+    launcher = make_launcher(plan.hydra, plan.settings.results_dir)
+    display = display or Display()
+    earlier = earlier_findings(plan.jobs, plan.settings.results_dir) if plan.resume else {}
+    launcher = replace(launcher, workers=min(launcher.workers, len(plan.jobs) - len(earlier)))
+
+    folder = new_sweep_folder(plan.settings.results_dir)
+    environment = {**provenance(), "launcher": launcher.kind, "workers": launcher.workers}
+    tasks = {
+        index: Task(job, folder / _folder_name(index, job, plan), environment, launcher.variables)
+        for index, job in enumerate(plan.jobs)
+        if index not in earlier
+    }
+    ids = [
+        earlier[index].job if index in earlier else job_id(tasks[index].folder)
+        for index in range(len(plan.jobs))
+    ]
+    manifest = Manifest(
+        name=plan.name,
+        command=_command(arguments, config_dir),
+        started=time.time(),
+        jobs=ids,
+        environment=environment,
+    )
+    with claim(folder):
+        write_manifest(manifest, folder)
+        tracker = Tracker(plan.settings, folder, display.warn)
+        collector = _Collector(display, tracker, {each.job: each for each in earlier.values()})
+        stopped_by = None
+        try:
+            with display.running(len(tasks), len(earlier)):
+                _launch(list(tasks.values()), launcher, collector)
+        except (KeyboardInterrupt, TwostepError) as error:
+            stopped_by = error
+        records = [
+            # A finding from another sweep is told apart by what varies in this one.
+            replace(collector.records[name], name=job.name, swept=job.swept, choices=job.choices)
+            for name, job in zip(ids, plan.jobs, strict=True)
+            if name in collector.records
+        ]
+        if records:
+            display.table(records)
+            _summarise(records, folder, plan.plots and not stopped_by, display)
+        tracked = tracker.finish(_PATIENCE_S if stopped_by else None)
+    return Sweep(folder, plan.settings, records, len(plan.jobs), stopped_by, tracked)
+
+
+@dataclass(frozen=True)
+class _Collector:
+    display: Display
+    tracker: Tracker
+    records: dict[str, Record]
+
+    def progress(self, task: Task, stage: str, done: int, total: int) -> None:
+        self.display.progress(task.folder, task.job.name, stage, done, total)
+
+    def finished(self, task: Task, record: Record) -> None:
+        self.records[record.job] = record
+        self.display.finished(task.folder, record)
+        self.tracker.add(task.folder)
+
+
+def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> None:
+    if launcher.kind.startswith("submitit"):
+        from twostep.harness.launch.cluster import run_on_cluster  # an extra
+
+        run_on_cluster(tasks, launcher, listener)
+    elif tasks:
+        run_locally(tasks, launcher.workers, listener)
+
+
+def _summarise(records: Sequence[Record], folder: Path, plots: bool, display: Display) -> None:
+    """Neither the table's copy nor a figure is worth failing a sweep for."""
+    try:
+        write_text(folder / TABLE, f"{table(records).plain}\n")
+        if plots:
+            draw_sweep(records, folder)
+    except Exception as error:
+        display.warn(f"the sweep's table or figure is missing: {explain(error)}")
+
+
+def _folder_name(index: int, job: Job, plan: Plan) -> str:
+    number = str(index + 1).zfill(len(str(len(plan.jobs))))
+    return f"{number}-{re.sub(r'[^A-Za-z0-9_]+', '_', job.method)[:60]}"
+
+
+def _command(arguments: Sequence[str], config_dir: Path | None) -> str:
+    option = ["--config-dir", str(config_dir)] if config_dir else []
+    return without_passwords(shlex.join(["twostep", "run", "-m", *option, *arguments]))

@@ -1,0 +1,87 @@
+"""A sweep on disk: `results_dir/sweeps/ID/` with `sweep.json`, a lock, and the jobs' folders."""
+
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from twostep.harness.record import RESULT
+from twostep.harness.storage import read_json, write_json, writing_to
+
+MANIFEST = "sweep.json"
+TABLE = "table.txt"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    """The fields of `sweep.json`, written before the first job starts and never changed.
+
+    Attributes:
+        jobs: the id of every job, in order. An id is a path below `results_dir/sweeps`, and that
+            of a job which `resume` skipped leads into an earlier sweep.
+    """
+
+    name: str
+    command: str
+    started: float
+    jobs: list[str]
+    environment: Mapping[str, Any]
+
+
+def new_sweep_folder(results_dir: Path) -> Path:
+    """Make a folder that no other sweep has. Names sort by time."""
+    folder = results_dir / "sweeps" / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}"
+    with writing_to(results_dir):
+        folder.mkdir(parents=True)
+    return folder
+
+
+def sweep_folders(results_dir: Path) -> list[Path]:
+    """Every sweep below `results_dir`, oldest first."""
+    return sorted(path.parent for path in results_dir.glob(f"sweeps/*/{MANIFEST}"))
+
+
+def finished_jobs(sweep: Path) -> list[Path]:
+    """The folders of the jobs that the sweep ran to their end, in order."""
+    return sorted(path.parent for path in sweep.glob(f"*/{RESULT}"))
+
+
+def job_id(folder: Path) -> str:
+    """What a job is called in manifests and in MLflow, wherever `results_dir` moves."""
+    return f"{folder.parent.name}/{folder.name}"
+
+
+def write_manifest(manifest: Manifest, sweep: Path) -> None:
+    """Make the sweep visible to others. Claim it first, or they will take it for dead."""
+    write_json(sweep / MANIFEST, vars(manifest))
+
+
+def read_manifest(sweep: Path) -> Manifest:
+    """What the sweep in this folder set out to do."""
+    return read_json(sweep / MANIFEST, Manifest)
+
+
+@contextmanager
+def claim(sweep: Path) -> Iterator[bool]:
+    """Try to become the one process that may upload this sweep; false while another is.
+
+    A running sweep holds its own claim. The kernel drops it however the process dies, so unlike
+    a process id it cannot outlive its owner or come to mean someone else.
+    """
+    lock = FileLock(sweep / ".lock")
+    with writing_to(sweep):
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            claimed = False
+        else:
+            claimed = True
+    try:
+        yield claimed
+    finally:
+        lock.release()

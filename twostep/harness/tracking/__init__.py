@@ -1,0 +1,1 @@
+"""Copying sweeps from their folders into MLflow, which is imported on first use only."""

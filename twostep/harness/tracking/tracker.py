@@ -1,0 +1,92 @@
+"""Uploading a sweep as it runs, on a thread of its own: no job ever waits for MLflow."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from twostep.harness.config.settings import Settings
+from twostep.harness.messages import explain, one_line, root_cause
+from twostep.harness.sweep_folder import finished_jobs
+
+if TYPE_CHECKING:
+    from twostep.harness.tracking.upload import Upload
+
+_RETRY_AFTER_S = 60
+# A store that took longer than this to fail is not waited for again as the sweep ends.
+_QUICK_FAILURE_S = 5
+
+
+class Tracker:
+    """The sweep's only writer to MLflow. When the store fails, it says so once and tries later."""
+
+    def __init__(self, settings: Settings, sweep: Path, warn: Callable[[str], None]) -> None:
+        self._settings, self._sweep, self._warn = settings, sweep, warn
+        self._jobs: queue.SimpleQueue[Path | None] = queue.SimpleQueue()
+        self._upload: Upload | None = None
+        self._failure: tuple[float, float] | None = None  # when the last attempt began and ended
+        self._complete = False
+        self._thread = threading.Thread(target=self._work, name="twostep-tracker", daemon=True)
+        self._thread.start()
+
+    def add(self, job: Path) -> None:
+        """Queue the finished job in this folder."""
+        self._jobs.put(job)
+
+    def finish(self, patience_s: float | None) -> bool:
+        """Close the parent run, and tell whether MLflow now has the whole sweep."""
+        self._jobs.put(None)
+        self._thread.join(patience_s)
+        return self._complete
+
+    def _work(self) -> None:
+        import twostep.harness.tracking.recovery  # noqa: F401 (slow, and not the store's fault)
+
+        self._attempt(lambda upload: None)
+        while (job := self._jobs.get()) is not None:
+            if self._upload or self._is_time_to_retry():
+                self._attempt(lambda upload: upload.send(job))
+        if self._upload:
+            self._complete = self._attempt(lambda upload: upload.complete())
+        if not self._complete and (self._failed_quickly() or self._is_time_to_retry()):
+            self._complete = self._attempt(lambda upload: upload.complete())
+
+    def _attempt(self, action: Callable[["Upload"], None]) -> bool:
+        began = time.monotonic()
+        try:
+            self._upload = self._upload or self._connect()
+            action(self._upload)
+        except Exception as error:  # MLflow lets those of requests, SQLAlchemy and the OS through
+            if self._failure is None:
+                self._warn(f"{unreachable(self._settings, error)}; results are kept on disk")
+            self._upload, self._failure = None, (began, time.monotonic())
+        return self._upload is not None
+
+    def _connect(self) -> "Upload":
+        from twostep.harness.tracking.recovery import close_dead_sweeps
+        from twostep.harness.tracking.store import open_store
+        from twostep.harness.tracking.upload import Upload
+
+        store = open_store(self._settings)
+        if store.experiment != (wanted := self._settings.tracking_experiment):
+            self._warn(f"the MLflow experiment {wanted!r} is deleted; using {store.experiment!r}")
+        upload = Upload(store, self._sweep, self._warn)
+        shared = self._settings.tracking_uri is not None
+        close_dead_sweeps(store, self._sweep, self._warn, shared=shared)
+        for job in finished_jobs(self._sweep):
+            upload.send(job)
+        return upload
+
+    def _is_time_to_retry(self) -> bool:
+        return self._failure is not None and time.monotonic() - self._failure[1] > _RETRY_AFTER_S
+
+    def _failed_quickly(self) -> bool:
+        return self._failure is not None and self._failure[1] - self._failure[0] < _QUICK_FAILURE_S
+
+
+def unreachable(settings: Settings, error: BaseException) -> str:
+    """Which store failed and why, without the layers that MLflow wraps around the cause."""
+    where = settings.tracking_uri or settings.results_dir
+    return one_line(f"cannot use the MLflow store at {where}: {explain(root_cause(error))}")
