@@ -12,7 +12,9 @@ from twostep.model.checks import Sparse
 from twostep.model.plant import Plant
 
 DISCRETIZATIONS = ("zoh", "euler")
-MAX_HOLD_SIZE = 5000  # states plus inputs; the exponential needs about ten dense arrays of this size
+MAX_HOLD_SIZE = (
+    5000  # states plus inputs; the exponential needs about ten dense arrays of this size
+)
 
 
 def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Plant:

@@ -1,21 +1,82 @@
-"""Named matrices from a file."""
+"""Named matrices from a file or a folder, in any of the formats that twostep reads."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from twostep.errors import InputError
+from twostep.plants.formats.documents import read_json, read_yaml
+from twostep.plants.formats.folder import SINGLE_MATRIX, read_files, read_folder
+from twostep.plants.formats.mat import read_mat
+from twostep.plants.formats.npz import read_npz
+from twostep.plants.formats.problems import inside
+from twostep.plants.formats.request import Fits, Request, Variables
+from twostep.plants.formats.xlsx import read_xlsx
+
+_READERS = {
+    ".mat": read_mat,
+    ".npz": read_npz,
+    ".json": read_json,
+    ".yaml": read_yaml,
+    ".yml": read_yaml,
+    ".xlsx": read_xlsx,
+    ".xlsm": read_xlsx,
+}
 
 
-def read_variables(path: str | os.PathLike[str], names: Collection[str]) -> dict[str, Any]:
-    """Those of `names` that the file holds."""
-    from scipy.io import loadmat
+def read_variables(
+    path: str | os.PathLike[str],
+    names: Iterable[str],
+    *,
+    labels: Collection[str] = (),
+    fits: Fits = lambda name, shape, found: True,
+) -> Variables:
+    """Those of `names` that `path` holds, in any letter case. An empty array counts as absent.
 
-    try:
-        found = loadmat(path) if Path(path).suffix == ".mat" else np.load(path)
-        return {name: found[name] for name in names if name in found}
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
+    A value is a NumPy array indexed as its author indexed it, a SciPy sparse array, or a list of
+    those from a cell array. Its type may be any that the file stores: uint8, say.
+
+    Args:
+        path: a .mat, .npz, .json, .yaml or .xlsx file, or a folder with a file per matrix. For a
+            single name, also a .csv, .mtx or .npy file.
+        names: what to read. If they are fields of a struct, the first name identifies it.
+        labels: the names that may hold text.
+        fits: whether a name may have a shape, given the variables before it. It tells a numbered
+            header or index in a table from data.
+    """
+    file, request = as_path("path", path), Request(tuple(names), labels, fits)
+    suffix = file.suffix.lower()
+    if suffix in SINGLE_MATRIX and len(request.names) == 1 and os.path.isfile(file):  # noqa: PTH113
+        with inside(file.parent):
+            found = read_files({request.names[0]: file}, request)
+    else:
+        with inside(file):
+            found = _read(file, suffix, request)
+    return {name: value for name, value in found.items() if 0 not in getattr(value, "shape", ())}
+
+
+def as_path(name: str, value: str | os.PathLike[str]) -> Path:
+    """An argument that must be a path, with `~` expanded."""
+    if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
+        raise InputError(f"{name} must name a file, got {value!r}")
+    return Path(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises on an unknown user)
+
+
+def _read(path: Path, suffix: str, request: Request) -> Variables:
+    if path.is_dir():
+        return read_folder(path, request)
+    if not path.is_file():
+        raise InputError("not a regular file" if path.exists() else "no such file or folder")
+    if suffix in SINGLE_MATRIX:
+        raise InputError(
+            f"a {suffix} file holds one matrix; give the folder that holds "
+            f"{request.names[0]}{suffix} and the others"
+        )
+    if suffix not in _READERS:
+        raise InputError(
+            f"cannot read {suffix or 'a file without an extension'}; use .mat, .npz, .json, .yaml, "
+            ".xlsx, or a folder of .csv or .mtx files"
+        )
+    if path.stat().st_size == 0:
+        raise InputError("the file is empty")
+    return _READERS[suffix](path, request)

@@ -1,3 +1,47 @@
 """How large a plant may be. Readers check what a header declares before they allocate."""
 
-MAX_STATES = 20_000_000
+import math
+from collections.abc import Sequence
+
+from twostep.errors import InputError
+
+MiB = 2**20
+
+MAX_STATES = 20_000_000  # rows or columns of any matrix
+MAX_ENTRIES = 250_000_000  # stored numbers of one variable: all if dense, the nonzeros if sparse
+MAX_CELLS = 25_000_000  # values in a sheet, a YAML file or a cell array, which are parsed singly
+
+# Bytes, on disk and unpacked. A format that is slower to parse has a lower limit.
+MAX_BINARY_BYTES = 4096 * MiB
+MAX_MARKET_BYTES = 2048 * MiB
+MAX_TEXT_BYTES = 256 * MiB
+MAX_YAML_BYTES = 32 * MiB
+
+
+def check_shape(name: str, shape: Sequence[int], stored: int | None = None) -> None:
+    """Refuse a declared shape past the limits. `stored` counts a sparse matrix's entries."""
+    sizes = [int(size) for size in shape]  # Python integers, so that the product cannot wrap
+    declared = f"{name} declares a size of {' x '.join(map(str, sizes))}"
+    if min(sizes, default=0) < 0:
+        raise InputError(f"{declared}; the file is damaged")
+    # A vector may be the entries of a sparse matrix, so only their number is limited.
+    if (len(sizes) > 1 or stored is not None) and max(sizes, default=0) > MAX_STATES:
+        raise InputError(f"{declared}, past the limit of {MAX_STATES:,} rows or columns")
+    entries = math.prod(sizes) if stored is None else stored
+    if entries > MAX_ENTRIES:
+        raise InputError(f"{declared} with {entries:,} entries, past the limit of {MAX_ENTRIES:,}")
+
+
+def check_cells(name: str, count: int) -> None:
+    """Refuse too many values of the kind that is parsed one by one."""
+    if count > MAX_CELLS:
+        raise InputError(f"{name} holds more than the limit of {MAX_CELLS:,} values")
+
+
+def check_bytes(name: str, size: int, limit: int) -> None:
+    """Refuse a file, or a part of one, of more than `limit` bytes."""
+    if size > limit:
+        raise InputError(
+            f"{name} takes {math.ceil(size / MiB):,} MiB, past the limit of "
+            f"{limit // MiB:,} MiB for this format"
+        )

@@ -1,0 +1,1 @@
+"""The controller in the forms that other tools and people take."""

@@ -1,0 +1,58 @@
+"""The controller as a `.mat` file for MATLAB and Octave."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from twostep.errors import InputError
+from twostep.export.realisation import realise
+from twostep.files import atomic_write
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.taps import Taps, require_fit
+
+
+def save_mat(
+    controller: Controller, path: str | os.PathLike[str], plant: Plant | None = None
+) -> None:
+    """Write the taps and a realisation to `path`, which ends up whole or untouched.
+
+        Rc, Mc            cell arrays of sparse taps: Rc{k} is Rc(k)
+        Ak, Bk, Ck, Dk    the sparse realisation from x to u; see `realise`
+        Ts                the plant's sample time, or -1 (MATLAB's "not specified")
+
+    With `plant`, the file also holds A, B, Q, R, state_node and graph, so `load_plant` reads it.
+    It holds input_node too if every input sits at one node.
+    """
+    from scipy.io import savemat
+
+    variables: dict[str, Any] = realise(controller)._asdict()
+    variables |= {"Rc": _cell(controller.Rc), "Mc": _cell(controller.Mc), "Ts": -1.0}
+    if plant is not None:
+        if not isinstance(plant, Plant):
+            raise InputError(f"plant must be a Plant, got {type(plant).__name__}")
+        require_fit("the controller", plant, controller.Mc)
+        variables |= _plant_variables(plant)
+    try:
+        with atomic_write(path) as stream:
+            savemat(stream, variables, do_compression=True, oned_as="column")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def _cell(taps: Taps) -> Any:
+    cell = np.empty((1, len(taps)), dtype=object)
+    for k, tap in enumerate(taps):
+        cell[0, k] = tap
+    return cell
+
+
+def _plant_variables(plant: Plant) -> dict[str, Any]:
+    network = plant.network
+    labels = network.labels.astype(object if network.labels.dtype.kind == "U" else float)
+    variables = {"A": plant.A, "B": plant.B, "Q": plant.Q, "R": plant.R, "Ts": plant.dt or -1.0}
+    variables |= {"state_node": labels[network.state_node], "graph": network.graph.astype(float)}
+    if (np.diff(network.input_nodes.indptr) == 1).all():
+        variables["input_node"] = labels[network.input_nodes.indices]
+    return variables

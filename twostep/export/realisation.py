@@ -1,0 +1,74 @@
+"""The controller as a state-space system from x to u."""
+
+from typing import Any, NamedTuple
+
+import scipy.sparse as sp
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.checks import Sparse
+from twostep.model.controller import Controller
+
+MAX_DENSE_STATES = 10_000  # 800 MB for a dense Ak
+
+
+class Realisation(NamedTuple):
+    """`xi[t+1] = Ak xi[t] + Bk x[t]` and `u[t] = Ck xi[t] + Dk x[t]`, from `xi = 0`."""
+
+    Ak: Sparse
+    Bk: Sparse
+    Ck: Sparse
+    Dk: Sparse
+
+
+def realise(controller: Controller) -> Realisation:
+    """The sparse realisation whose state is the controller's own memory.
+
+    `xi[t]` stacks `delta[t-1]` to `delta[t-order+1]`, n (order - 1) values. It is not reduced,
+    since a minimal realisation would mix the memories of different nodes.
+    """
+    if not isinstance(controller, Controller):
+        raise InputError(f"controller must be a Controller, got {type(controller).__name__}")
+    m, n = controller.Mc[0].shape
+    size = n * (controller.order - 1)
+    R_past = sp.hstack([sp.csr_array((n, 0)), *controller.Rc[1:]], format="csr")
+    M_past = sp.hstack([sp.csr_array((m, 0)), *controller.Mc[1:]], format="csr")
+    # delta[t] = x[t] - R_past xi[t] enters the first block, and the others shift down.
+    first = sp.eye_array(size, n, format="csr")
+    shift = sp.eye_array(size, k=-n, format="csr") if size else sp.csr_array((0, 0))
+    return Realisation(
+        sp.csr_array(shift - first @ R_past),
+        first,
+        sp.csr_array(M_past - controller.Mc[0] @ R_past),
+        controller.Mc[0].copy(),
+    )
+
+
+def to_statespace(controller: Controller, dt: float | None = None) -> Any:
+    """The controller as a python-control `StateSpace` from `x[i]` to `u[i]`.
+
+    It gives u itself, so close the loop with positive feedback: `control.feedback(G, K, sign=1)`.
+
+    Args:
+        dt: the sample time, such as `plant.dt`. Without one the system is discrete-time and
+            connects to any other that is.
+    """
+    try:
+        import control
+    except ImportError:
+        raise InputError("this needs python-control: pip install 'twostep[control]'") from None
+    matrices = realise(controller)
+    (m, n), size = matrices.Dk.shape, matrices.Ak.shape[0]
+    if max(size, n) > MAX_DENSE_STATES:
+        raise InputError(
+            f"python-control is dense, and {max(size, n):,} states are past the limit of "
+            f"{MAX_DENSE_STATES:,}; use the sparse matrices from twostep.realise"
+        )
+    return control.ss(
+        *(matrix.toarray() for matrix in matrices),
+        True if dt is None else checks.positive("dt", dt),
+        inputs=[f"x[{i}]" for i in range(n)],
+        outputs=[f"u[{i}]" for i in range(m)],
+        states=[f"xi[{i}]" for i in range(size)],
+        remove_useless_states=False,
+    )

@@ -1,0 +1,63 @@
+"""CSV and its relatives: cells separated by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import re
+from collections import Counter
+from pathlib import Path
+
+from twostep.errors import InputError
+from twostep.plants.formats.cells import Grid, make_rows
+from twostep.plants.formats.text import read_text
+from twostep.plants.limits import MAX_TEXT_BYTES
+
+# In order of precedence. Spaces separate only between two numbers, since a name may contain some.
+_SIGNS = {
+    ";": re.compile(r";"),
+    "|": re.compile(r"\|"),
+    "\t": re.compile(r"(?<![,\s]) *\t"),
+    " ": re.compile(r"\d\.? +[-+−.]?\d"),
+    ",": re.compile(r","),
+}
+_COMMENT = re.compile(r"\s*(?:%|//|#(?![A-Z/0]+[!?]|N/A|\d|[,;\t]))")  # not Excel's #DIV/0!
+_DECLARATION = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
+
+
+def read_grid(path: Path, *, labels: bool) -> Grid:
+    """The cells of a text file, without comments. With `labels`, a line may be a name: Bus 7."""
+    numbered = enumerate(read_text(path, MAX_TEXT_BYTES).split("\n"), 1)
+    lines = {number: line for number, line in numbered if line.strip() and not _COMMENT.match(line)}
+    if declared := _DECLARATION.fullmatch(lines.get(1, "")):  # Excel's sep=;
+        delimiter = declared[1]
+        del lines[1]
+    else:
+        default = "," if labels and len(lines) > 1 else " "
+        delimiter = _delimiter(list(lines.values())) or default
+    rows = make_rows((number, _split(number, line, delimiter)) for number, line in lines.items())
+    return Grid(path.name, rows, delimiter)
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """By a vote of the last lines. Those with words count only if all have some, as titles do."""
+    last = [re.sub(r'"[^"]*"', _unquoted, line).strip(" ").rstrip(",;\t ") for line in lines[-9:]]
+    last = [line for line in reversed(last) if line]  # the latest wins a tie
+    voters = [line for line in last if re.fullmatch(r"[\W\deE]*\d\W*", line)] or last[:1]
+    votes = Counter(
+        next((mark for mark, sign in _SIGNS.items() if sign.search(line)), None) for line in voters
+    )
+    return next((mark for mark, _ in votes.most_common() if mark), None)
+
+
+def _unquoted(quoted: re.Match[str]) -> str:
+    """A quoted cell without the characters that could pass for delimiters."""
+    return re.sub(r"\W", "", quoted[0])
+
+
+def _split(number: int, line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip(" ")
+    if delimiter != ";":
+        line = line.rstrip(",; \t")  # padding from a spreadsheet, or MATLAB's end of row
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"row {number}: {error}") from None

@@ -1,0 +1,59 @@
+"""Matrix Market files, through SciPy."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import scipy.sparse as sp
+from scipy.io import mminfo, mmread
+
+from twostep.errors import InputError
+from twostep.plants.formats.problems import parsing, shown
+from twostep.plants.formats.text import read_text
+from twostep.plants.limits import MAX_MARKET_BYTES, check_shape
+
+_REAL = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
+_VALUES = {"pattern": [], "integer": [r"[-+]?\d+"], "complex": [_REAL, _REAL]}
+_HEADER = re.compile(r"\s*+(%.*+)\n(?:[ \t]*+(?:%.*+)?\n)*+(.*+)")
+
+
+def read_market(path: Path, name: str) -> Any:
+    """The matrix in a `.mtx` file: sparse from `coordinate`, dense from `array`."""
+    text = read_text(path, MAX_MARKET_BYTES)
+    header = _HEADER.match(text)
+    if not header or not header[1].lower().startswith("%%matrixmarket"):
+        raise InputError("a Matrix Market file must begin with %%MatrixMarket and a line of sizes")
+    # The comments become empty ones, which keeps the line numbers in SciPy's messages right.
+    comments = "%\n" * (header[0].count("\n") - 1)
+    clean = f"%%MatrixMarket{header[1][14:].lower()}\n{comments}{header[2].strip()}"
+    with parsing("a Matrix Market file"):
+        rows, cols, entries, layout, field, symmetry = mminfo(io.BytesIO(f"{clean}\n".encode()))
+        check_shape(name, (rows, cols), entries if layout == "coordinate" else None)
+        if symmetry != "general" and rows != cols:
+            raise InputError(f"a {symmetry} matrix must be square, not {rows} x {cols}")
+        if layout == "array" and symmetry != "general":
+            entries = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
+        fields = [r"\d++"] * 2 * (layout == "coordinate") + _VALUES.get(field, [_REAL])
+        _check_lines(text, header.end(), fields, entries)
+        body = text[header.end() :].replace("+", "").rstrip()  # SciPy refuses a leading plus
+        matrix = mmread(io.BytesIO(f"{clean}{body}\n".encode()), spmatrix=False)
+    if sp.issparse(matrix) and symmetry != "general" and matrix.tocsr().nnz < matrix.nnz:
+        raise InputError(
+            f"the header says {symmetry}, but an entry is listed on both sides or twice"
+        )
+    return matrix
+
+
+def _check_lines(text: str, start: int, fields: list[str], entries: int) -> None:
+    """SciPy stops at the first character that it does not expect, and so reads 0,5 as 0."""
+    entry = r"[ \t]++".join(fields)
+    if wrong := re.compile(rf"\n(?![ \t]*+(?:{entry}[ \t]*+)?(?:\n|\Z))(.*)").search(text, start):
+        line = text.count("\n", 0, wrong.end()) + 1
+        raise InputError(
+            f"line {line}: {shown(wrong[1])} is not the {len(fields)} numbers that the header "
+            "calls for (decimals need a point, and the field `real`)"
+        )
+    blank = len(re.compile(r"\n[ \t]*+(?=\n|\Z)").findall(text, start))
+    if (listed := text.count("\n", start) - blank) != entries:
+        raise InputError(f"the header declares {entries:,} entries, but the file lists {listed:,}")

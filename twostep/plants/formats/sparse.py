@@ -1,0 +1,52 @@
+"""Sparse matrices from their parts, which a file may have got wrong."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.plants.limits import check_shape
+
+PARTS = ("data", "shape", "indices", "indptr", "row", "col", "format")
+
+
+def from_parts(name: str, parts: Mapping[str, Any]) -> Any:
+    """A matrix from `data`, `shape`, and either `row` and `col` or `indices` and `indptr`.
+
+    The parts are SciPy's, counted from 0. `indptr` runs over rows unless `format` is `csc`.
+    """
+    coordinates = "indptr" not in parts
+    needed = ("data", "shape", *(("row", "col") if coordinates else ("indices", "indptr")))
+    if missing := [part for part in needed if part not in parts]:
+        raise InputError(f"sparse {name} needs {', '.join(needed)}, but has no {missing[0]}")
+    layout = np.asarray(parts.get("format", "csr")).astype(str).item()
+    if layout not in ("csr", "csc", "coo"):
+        raise InputError(f"{name} is stored as {layout}; convert it with .tocsr() before saving")
+    shape, first, second = (_whole(f"{part} of {name}", parts[part]) for part in needed[1:])
+    data = checks.real_array(name, parts["data"]).ravel()
+    if shape.size != 2:
+        raise InputError(f"shape of {name} must be two numbers")
+    check_shape(name, shape.tolist(), data.size)
+    try:
+        if coordinates:
+            return sp.coo_array((data, (first, second)), shape=tuple(shape))
+        if (np.diff(second) < 0).any():
+            raise ValueError("indptr must not decrease")
+        compressed = sp.csc_array if layout == "csc" else sp.csr_array
+        matrix = compressed((data, first, second), shape=tuple(shape))
+        matrix.check_format(full_check=True)  # SciPy's kernels trust the indices
+    except ValueError as error:
+        raise InputError(f"sparse {name} is inconsistent (indices count from 0): {error}") from None
+    return matrix
+
+
+def _whole(name: str, value: Any) -> Any:
+    array = np.asarray(value).ravel()
+    if array.dtype.kind not in "iu":
+        array = checks.real_array(name, array)
+        if not ((abs(array) < 2**53) & (array == np.round(array))).all():
+            raise InputError(f"{name} must hold whole numbers")
+    return array.astype(np.int64, copy=False)

@@ -1,0 +1,105 @@
+"""The linearised swing equations on the network of a MATPOWER case."""
+
+import logging
+import os
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.checks import Indices, Sparse
+from twostep.model.plant import Plant, make_plant
+from twostep.plants.continuous import check_discretization, discretize
+from twostep.plants.matpower_case import Case, read_case
+
+_log = logging.getLogger(__name__)
+
+
+def power_grid(
+    case: str | os.PathLike[str] = "case14",
+    inertia: float = 1.0,
+    damping: float = 1.0,
+    dt: float = 0.2,
+    discretization: str = "euler",
+    jitter: float = 0.0,
+    seed: int = 0,
+) -> Plant:
+    """A node per bus with the states (angle, frequency), and an input per bus that generates:
+
+        d angle_i / dt     = frequency_i
+        d frequency_i / dt = -sum_j b_ij (angle_i - angle_j) / M_i - damping frequency_i + u_i
+
+    `b_ij` sums `1 / |x tap|` over the branches in service from i to j. The inertia is
+    `M_i = inertia sum_j b_ij`, and `u_i` is power per unit of inertia. Buses are in ascending
+    order and keep their numbers as labels. Those that no generator can reach are left out.
+
+    Args:
+        case: a name such as `case39`, or the path of a MATPOWER `.m` or `.mat` file.
+        inertia: a bus's inertia per unit of its total susceptance.
+        damping: damping per unit of inertia.
+        dt: the sample time.
+        discretization: `euler` or `zoh`; see `discretize`.
+        jitter: each bus's inertia is scaled by a factor drawn uniformly from `1 ± jitter`.
+        seed: seeds that draw.
+    """
+    inertia, dt = checks.positive("inertia", inertia), checks.positive("dt", dt)
+    damping = checks.number("damping", damping)
+    jitter = checks.number("jitter", jitter, 0, 0.99)
+    rng = np.random.default_rng(checks.whole("seed", seed))
+    check_discretization(discretization)
+
+    buses, b, generating = _energised(case, read_case(case))
+    size, m = len(buses), len(generating)
+    relative_inertia = inertia * (1 + jitter * rng.uniform(-1, 1, size))
+    if discretization == "euler":
+        _check_euler_step(dt, damping, relative_inertia.min())
+
+    total = b.sum(axis=1)
+    stiffness = sp.diags_array(1 / (relative_inertia * total)) @ (sp.diags_array(total) - b)
+    A = sp.kron(sp.eye_array(size), sp.csr_array([[0, 1], [0, -damping]]), format="csr")
+    A -= sp.kron(stiffness, sp.csr_array([[0.0, 0], [1, 0]]), format="csr")
+    B = sp.csr_array((np.ones(m), (2 * generating + 1, np.arange(m))), shape=(2 * size, m))
+    continuous = make_plant(A, B, state_node=np.repeat(buses, 2), input_node=buses[generating])
+    return discretize(continuous, dt, discretization)
+
+
+def _energised(name: str | os.PathLike[str], case: Case) -> tuple[Indices, Sparse, Indices]:
+    """The numbers of the buses to keep, the susceptances between them, and which ones generate.
+
+    An island without a generator has an angle that drifts beyond any input's reach, and a bus
+    without a branch has no inertia. A negative reactance (a series capacitor, or a leg of a
+    three-winding transformer) counts by its size: with its sign, the bus beside it, which is no
+    machine, would topple like an inverted pendulum.
+    """
+    size = len(case.buses)
+    b = sp.csr_array((1 / abs(case.reactance), tuple(case.ends.T)), shape=(size, size))
+    b = b + b.T
+    _, island = connected_components(b, directed=False)
+    keep = np.isin(island, island[case.generators]) & (np.diff(b.indptr) > 0)
+    if not keep.any():
+        raise InputError(f"{name}: no generator in service is connected to another bus")
+    if not keep.all():
+        left_out = case.buses[~keep]
+        listed = ", ".join(map(str, left_out[:10])) + (", ..." if left_out.size > 10 else "")
+        _log.warning(
+            "%s: left out, as isolated or cut off from all generators: bus %s", name, listed
+        )
+    generating = np.isin(np.flatnonzero(keep), case.generators)
+    return case.buses[keep], b[keep][:, keep], np.flatnonzero(generating)
+
+
+def _check_euler_step(dt: float, damping: float, least_inertia: float) -> None:
+    """Refuse a step at which Euler's rule could make a decaying mode grow.
+
+    A mode has `s^2 + damping s + k = 0` with `0 <= k <= 2 / least_inertia` (Gershgorin), and
+    `|1 + dt s| < 1` holds for all of them but s = 0 when `dt k < damping` and `dt damping < 2`.
+    """
+    longest = min(damping * least_inertia / 2, 2 / damping) if damping else 0
+    if dt >= longest:
+        shorter = f"dt below {longest:.3g}" if longest else "some damping"
+        raise InputError(
+            f"Euler's rule with dt = {dt:g} can make this grid unstable; use {shorter}, "
+            "or discretization=zoh"
+        )
