@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.plant import Plant, make_plant
+from twostep.plants.limits import MAX_STATES
 
 
 def chain(
@@ -34,6 +35,8 @@ def chain(
     density = checks.number("density", checks.positive("density", density), 0, 1)
     jitter = checks.number("jitter", jitter, 0, 1)
     rng = np.random.default_rng(checks.whole("seed", seed))
+    if n > MAX_STATES:
+        raise InputError(f"a chain of {n:,} is past the limit of {MAX_STATES:,} states")
 
     links = coupling * (1 + jitter * rng.uniform(-1, 1, n - 1))
     diagonal = rho - np.append(links, 0) - np.append(0, links)

@@ -19,12 +19,18 @@ class Layout:
 
     Attributes:
         row_names, column_names: those of the index column and the header row, or empty.
+        short_header: the row above is one cell short, as R writes it over an index column.
     """
 
     body: list[Row]
     first_column: int
     row_names: tuple[str, ...] = ()
     column_names: tuple[str, ...] = ()
+    short_header: bool = False
+
+    def values(self) -> list[Any]:
+        """The cells that hold values, row after row."""
+        return [cell for row in self.body for cell in row.cells[self.first_column :]]
 
 
 def matrix_layout(rows: list[Row]) -> Layout:
@@ -53,7 +59,8 @@ def matrix_layout(rows: list[Row]) -> Layout:
     if header and canonical(str(header[-1])) in _TOTALS:
         raise InputError(f"column {width}, {header[-1]!r}, is not part of a matrix; remove it")
     names = tuple(map(str, first)) if indexed else ()
-    return Layout(body, left + indexed, names, tuple(map(str, header[indexed:])))
+    short = bool(above) and len(above) == width - 1
+    return Layout(body, left + indexed, names, tuple(map(str, header[indexed:])), short)
 
 
 def label_layout(name: str, rows: list[Row]) -> Layout:
@@ -76,7 +83,7 @@ def label_layout(name: str, rows: list[Row]) -> Layout:
         raise InputError("labels must form one row or one column")
     _width(body)
     first = [row.cells[left] for row in body]
-    indexed = width > left + 1 and (len(body) > 1 or counts_from(first) == 0)
+    indexed = width == left + 2 and (len(body) > 1 or counts_from(first) == 0)
     return Layout(body, left + indexed, tuple(map(str, first)) if indexed else ())
 
 

@@ -11,6 +11,7 @@ from twostep.errors import InputError
 
 Variables: TypeAlias = dict[str, Any]
 Fits: TypeAlias = Callable[[str, tuple[int, int], Variables], bool]
+ShapeTest: TypeAlias = Callable[[tuple[int, int]], bool]  # `Fits` for one name
 
 _log = logging.getLogger(__name__)
 

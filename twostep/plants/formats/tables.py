@@ -1,38 +1,40 @@
 """Matrices from the tables of one folder or workbook.
 
-Two things in a table can be read in two ways: a bare 0, 1, 2, ... may be data or a heading, and
-the line `0,5` may be one number or two. The shape that the matrix must have decides, and then the
-habits of the tables beside it. What is still open is refused.
+A bare 0, 1, 2, ... along a table's edge may be data or a heading. The shape that the matrix must
+have decides, and then the habits of the tables before it. What is still open is refused.
 """
 
+import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from twostep.errors import InputError
-from twostep.plants.formats import cells
-from twostep.plants.formats.cells import Grid, Row
+from twostep.plants.formats import cells, decimals
+from twostep.plants.formats.cells import Grid
 from twostep.plants.formats.layout import Layout, label_layout, matrix_layout
 from twostep.plants.formats.problems import inside
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.request import Request, ShapeTest, Variables
 from twostep.plants.formats.text import check_label
 
 Cut: TypeAlias = tuple[int, int]  # the rows and columns of bare numbering to leave out: 0 or 1 each
-ShapeTest: TypeAlias = Callable[[tuple[int, int]], bool]
+Orders: TypeAlias = dict[frozenset[str], tuple[tuple[str, ...], str]]  # each with where it was seen
 
 # By first value, the length from which a run is too long to be chance: 0, 1, 2 and 1, 2, 3, 4.
 _LONG_RUN = {0: 3, 1: 4}
+
+_log = logging.getLogger(__name__)
 
 
 def read_tables(grids: Mapping[str, Grid], request: Request, known: Variables) -> Variables:
     """`known`, and the matrix or the labels in each grid."""
     found = dict(known)
-    commas = any(_writes_decimal_commas(grids[name]) for name in grids.keys() - request.labels)
+    mark = decimals.mark_of([grid for name, grid in grids.items() if name not in request.labels])
     habits: set[Cut] = set()
-    orders: dict[frozenset[str], tuple[tuple[str, ...], str]] = {}
+    orders: Orders = {}
     for name, grid in grids.items():
 
         def fits(shape: tuple[int, int], name: str = name) -> bool:
@@ -40,62 +42,28 @@ def read_tables(grids: Mapping[str, Grid], request: Request, known: Variables) -
 
         with inside(grid.place):
             if name in request.labels:
-                layout = label_layout(name, grid.rows)
+                layout = _without_title(label_layout(name, grid.rows), grid.place, fits)
+            elif any(columns for _, columns in habits):  # then `0,5` is an index and a value
+                layout = matrix_layout(grid.rows)
             else:
-                layout = matrix_layout(_rejoined(grid, commas, fits))
+                layout = matrix_layout(decimals.rejoined(grid, mark, fits))
             layout = _without_numbering(layout, fits, habits)
             _check_order(layout, grid.place, orders)
-            values = [cell for row in layout.body for cell in row.cells[layout.first_column :]]
-            if name in request.labels and any(map(cells.is_word, values)):
+            if name in request.labels and any(map(cells.is_word, layout.values())):
                 found[name] = _text_labels(layout)
             else:
-                decimal_comma = commas or any(map(cells.proves_decimal_comma, values))
-                if decimal_comma and not any(map(cells.has_decimal_comma, values)):
-                    decimal_comma = grid.delimiter != "," and _only_grouped(values)
-                found[name] = cells.numbers(layout.body, layout.first_column, decimal_comma)
+                found[name] = decimals.numbers(layout, mark)
     return found
 
 
-def _only_grouped(values: list[Any]) -> bool:
-    """Whether every point could be a thousands separator."""
-    return all(map(cells.could_be_grouped, filter(cells.has_decimal_point, values)))
-
-
-def _writes_decimal_commas(grid: Grid) -> bool:
-    values = [cell for row in grid.rows for cell in row.cells]
-    if any(map(cells.proves_decimal_comma, values)):
-        return True
-    return grid.delimiter == ";" and not any(map(cells.has_decimal_point, values))
-
-
-def _rejoined(grid: Grid, commas: bool, fits: ShapeTest) -> list[Row]:
-    """The rows, as one column of numbers if they were split at decimal commas."""
-    if grid.delimiter != ",":
-        return grid.rows
-    start = next((i for i, row in enumerate(grid.rows) if not cells.is_word(row.cells[0])), 0)
-    body = grid.rows[start:]
-    if not all(len(row.cells) <= 2 for row in body):
-        return grid.rows
-    joined = [Row(row.number, [",".join(row.cells)]) for row in body]
-    pairs = [row for row in body if len(row.cells) == 2]
-    if not pairs or not all(
-        re.fullmatch(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?", r.cells[0]) for r in joined
-    ):
-        return grid.rows
-    if any(re.match(r"0\d", row.cells[1]) or row.cells[0] == "-0" for row in pairs):
-        return joined  # nobody writes the whole numbers 05 or -0
-    if not commas:
-        return grid.rows
-    columns = [{row.cells[j] for row in pairs} for j in (0, 1)]
-    selects = len(pairs) == len(body) and columns[0] == columns[1] == {"0", "1"}
-    if selects and fits((len(body), 2)):
-        if not fits((len(body), 1)):
-            return grid.rows
-        raise InputError(
-            f"row {body[0].number}: {joined[0].cells[0]!r} could be two numbers or, as in the "
-            "other files, one with a decimal comma; use semicolons, or decimal points"
-        )
-    return joined if fits((len(body), 1)) or not fits((len(body), 2)) else grid.rows
+def _without_title(layout: Layout, place: str, fits: ShapeTest) -> Layout:
+    """A column of text labels looks like its own heading; only their number tells."""
+    first, count = layout.body[0].cells[-1], len(layout.body)
+    unique = cells.is_word(first) and layout.values().count(first) == 1
+    if unique and count > 1 and fits((count - 1, 1)):
+        _log.warning("%s: %r is taken for a heading, as there is one label too many", place, first)
+        return replace(layout, body=layout.body[1:])
+    return layout
 
 
 def _without_numbering(layout: Layout, fits: ShapeTest, habits: set[Cut]) -> Layout:
@@ -130,7 +98,11 @@ def _cuts(layout: Layout) -> Iterator[tuple[Cut, bool]]:
         runs = [(cells.counts_from(run), len(run)) for run in [top] * cut[0] + [side] * cut[1]]
         if all(start is not None for start, _ in runs):
             long = any(start is not None and size >= _LONG_RUN[start] for start, size in runs)
-            if long or (cut != (1, 1) and runs[0][0] == 0):
+            if (
+                long
+                or (cut != (1, 1) and runs[0][0] == 0)
+                or (cut == (0, 1) and layout.short_header)
+            ):
                 yield cut, long
 
 
@@ -140,9 +112,7 @@ def _stands_out(layout: Layout, cut: Cut) -> bool:
     return any(re.fullmatch(r"-?\d+[.,]0+", str(cell)) for row in rest for cell in row)
 
 
-def _check_order(
-    layout: Layout, place: str, orders: dict[frozenset[str], tuple[tuple[str, ...], str]]
-) -> None:
+def _check_order(layout: Layout, place: str, orders: Orders) -> None:
     """Rows and columns are matched by position, so the same names must come in the same order."""
     for axis, names in (("columns", layout.column_names), ("rows", layout.row_names)):
         order, other = orders.setdefault(frozenset(names), (names, f"{axis} of {place}"))

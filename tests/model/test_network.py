@@ -1,0 +1,81 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from twostep import InputError, Locality, make_plant
+from twostep.model.support import make_support
+
+LINE = np.eye(4) + np.eye(4, k=1)  # coupled in one direction only
+ENDS = [1, 0, 0, 1]  # one input that drives the first and the last state
+
+
+def network(**options):
+    return make_plant(LINE, ENDS, **options).network
+
+
+def test_defaults():
+    default = network()
+    assert default.labels.tolist() == [1, 2, 3, 4]
+    assert_array_equal(default.graph.toarray(), np.eye(4, k=1) + np.eye(4, k=-1))
+    assert_array_equal(default.input_nodes.toarray(), [ENDS])
+
+
+def test_couplings_of_opposite_sign_do_not_cancel():
+    A = [[0, 0, 1], [0, 0, -1], [-1, 1, 0]]
+    assert make_plant(A, [1, 0, 0], state_node=[1, 1, 2]).network.graph.nnz == 2
+
+
+def test_several_states_per_node_in_sorted_label_order():
+    grouped = network(state_node=["c", "a", "a", "b"])
+    assert grouped.labels.tolist() == ["a", "b", "c"]
+    assert grouped.state_node.tolist() == [2, 0, 0, 1]
+    assert_array_equal(grouped.graph.toarray(), [[0, 1, 1], [1, 0, 0], [1, 0, 0]])
+
+
+def test_a_node_may_own_only_an_input():
+    hub = network(state_node=[1, 1, 2, 3], input_node=[9])
+    assert_array_equal(hub.graph.toarray()[3], [1, 0, 1, 0])
+
+
+@pytest.mark.parametrize(("input_node", "allowed"), [(None, [0, 1, 1, 0]), ([1], [1, 1, 1, 0])])
+def test_an_input_obeys_the_support_at_each_of_its_nodes(input_node, allowed):
+    support = make_support(network(input_node=input_node), Locality(hops=2), 1)
+    assert_array_equal(support.M[0].toarray(), [allowed])
+
+
+@given(st.integers(0, 999), st.integers(1, 9), st.booleans(), st.integers(0, 4))
+def test_distances_against_networkx(seed, size, directed, hops):
+    graph = nx.gnp_random_graph(size, 0.25, seed, directed)
+    mine = make_plant(np.eye(size), np.ones(size), state_node=range(size), graph=graph).network
+    expected = nx.floyd_warshall_numpy(graph).T  # an edge u -> v lets v hear u
+    listener, speaker = np.indices((size, size)).reshape(2, -1)
+    assert_array_equal(mine.distance(listener, speaker), expected.ravel())
+    assert_array_equal(mine.within(hops).toarray(), expected <= hops)
+
+
+def test_a_matrix_and_a_networkx_graph_agree():
+    matrix = np.zeros((4, 4))
+    matrix[1, 0] = matrix[2, 2] = -0.5  # any weight is a link, and a loop is none
+    for graph in (matrix, nx.MultiDiGraph([(1, 2), (1, 2), (3, 3)])):
+        assert np.argwhere(network(graph=graph).graph.toarray()).tolist() == [[1, 0]]
+    assert network(graph=nx.Graph()).graph.nnz == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"state_node": [1, 2]}, "state_node must be a list of 4 labels"),
+        ({"state_node": [[1, 2], [3, 4]]}, "state_node must be a list of 4 labels"),
+        ({"state_node": [1, 2, 3, np.nan]}, "finite numbers or text"),
+        ({"state_node": list("abcd"), "input_node": [1]}, "both hold numbers or both hold text"),
+        ({"input_node": [0]}, "numbered 1 to 4"),
+        ({"graph": np.eye(3)}, "must be 4 x 4"),
+        ({"graph": nx.path_graph(4)}, "graph has a node 0"),
+    ],
+)
+def test_bad_networks(options, message):
+    with pytest.raises(InputError, match=message):
+        network(**options)

@@ -1,0 +1,114 @@
+"""Decimal points and decimal commas: `0,5` may be one number or two, and `1,234` small or large."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from twostep.errors import InputError
+from twostep.model.checks import Array
+from twostep.plants.formats.cells import Grid, Row, is_word
+from twostep.plants.formats.layout import Layout
+from twostep.plants.formats.problems import shown
+from twostep.plants.formats.request import ShapeTest
+from twostep.plants.formats.text import to_number
+
+Mark: TypeAlias = Literal[".", ","] | None  # None: nothing shows which
+
+_WITHOUT_POINT = re.compile(r"[-+−]?(?:\d+|\d*,\d+)(?:[eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or three decimals?
+_UNMISTAKABLE = "write it as in 1234 or 1.2340"
+
+
+def mark_of(grids: Sequence[Grid]) -> Mark:
+    """The decimal mark of the program that wrote these tables, as far as they show it."""
+    cells = [cell for grid in grids for row in grid.rows for cell in row.cells]
+    if any(map(_proves_comma, cells)):
+        return ","
+    if any(map(_has_point, cells)) or (grids and grids[0].delimiter == ","):
+        return "."
+    return "," if any(grid.delimiter == ";" for grid in grids) else None
+
+
+def rejoined(grid: Grid, mark: Mark, fits: ShapeTest) -> list[Row]:
+    """The rows, as one column of numbers if they were split at what are decimal commas."""
+    start = next((i for i, row in enumerate(grid.rows) if not is_word(row.cells[0])), 0)
+    body = grid.rows[start:]
+    pairs = [row.cells for row in body if len(row.cells) > 1]
+    if grid.delimiter != "," or not pairs or any(len(pair) > 2 or not pair[0] for pair in pairs):
+        return grid.rows
+    joined = [Row(row.number, [",".join(row.cells)]) for row in body]
+    if not all(_WITHOUT_POINT.fullmatch(row.cells[0]) for row in joined):
+        return grid.rows
+    if any(whole == "-0" or re.match(r"0\d", fraction) for whole, fraction in pairs):
+        return joined  # nobody writes the whole numbers -0 and 05
+    # pandas heads one column with 0, and two with 0,1.
+    one = fits((len(body), 1)) or (body[0].cells == ["0"] and fits((len(body) - 1, 1)))
+    two = fits((len(body), 2)) or (body[0].cells == ["0", "1"] and fits((len(body) - 1, 2)))
+    two = two and len(pairs) == len(body)
+    headed = start > 0 and len(grid.rows[start - 1].cells) == 2
+    if not one or (mark != "," and headed) or (mark == "." and (two or len(pairs) > 1)):
+        return grid.rows
+    selects = {pair[0] for pair in pairs} == {pair[1] for pair in pairs} == {"0", "1"}
+    if mark == "," and not (two and (headed or selects)):
+        return joined
+    row = next(row for row in joined if "," in row.cells[0])
+    raise InputError(
+        f"row {row.number}: {row.cells[0]!r} could be two numbers, or one with a decimal comma; "
+        "use decimal points, as in 0.5 or 1.0,0.0"
+    )
+
+
+def numbers(layout: Layout, mark: Mark) -> Array:
+    """The finite numbers of a table, given the decimal mark of those beside it."""
+    cells = layout.values()
+    comma = next(filter(_has_comma, cells), None)
+    if any(map(_proves_comma, cells)):
+        mark = ","
+    elif not comma and not all(map(_GROUPED.fullmatch, filter(_has_point, cells))):
+        mark = "."
+    width, values = len(cells) // len(layout.body), np.empty(len(cells))
+    for i, cell in enumerate(cells):
+        try:
+            values[i] = _number(cell, mark, comma)
+        except InputError as error:
+            row, column = layout.body[i // width].number, layout.first_column + i % width + 1
+            problem = (
+                f": {shown(str(cell))} {error}" if cell != "" else " is empty; write 0 for zero"
+            )
+            raise InputError(f"row {row}, column {column}{problem}") from None
+    return values.reshape(-1, width)
+
+
+def _number(cell: Any, mark: Mark, comma: str | None) -> float:
+    if comma and _has_comma(cell):
+        if mark != ",":
+            raise InputError(
+                f"could have a decimal comma or a thousands separator; {_UNMISTAKABLE}"
+            )
+        cell = cell.replace(",", ".")
+    elif mark == "," and _has_point(cell):
+        if comma:
+            raise InputError(
+                f"has a point, but {comma!r} has a decimal comma; use one or the other"
+            )
+        raise InputError(f"could have a decimal point or a thousands separator; {_UNMISTAKABLE}")
+    if (value := to_number(cell)) is None:
+        raise InputError("is not a number" if isinstance(cell, str) else "is a date or time")
+    if not math.isfinite(value):
+        raise InputError("is not a finite number")
+    return value
+
+
+def _has_comma(cell: Any) -> bool:
+    return isinstance(cell, str) and "," in cell and bool(_WITHOUT_POINT.fullmatch(cell))
+
+
+def _proves_comma(cell: Any) -> bool:
+    return _has_comma(cell) and not _GROUPED.fullmatch(cell)
+
+
+def _has_point(cell: Any) -> bool:
+    return isinstance(cell, str) and "." in cell and to_number(cell) is not None
