@@ -2,8 +2,9 @@
 
 from twostep.analysis.certificate import Certificate, certify
 from twostep.analysis.communication import communication_needs
-from twostep.analysis.cost import truncation_error
+from twostep.analysis.differences import truncation_error
 from twostep.analysis.evaluation import Evaluation, evaluate
+from twostep.analysis.lower_bound import LowerBound, lower_bound
 from twostep.analysis.riccati import lqr
 from twostep.analysis.simulation import impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
@@ -27,13 +28,18 @@ from twostep.solvers.choice import Solver
 from twostep.solvers.program import solve_taps
 from twostep.synthesis.centralized import centralized
 from twostep.synthesis.constrained_cl import constrained_cl
+from twostep.synthesis.descent import refine
 from twostep.synthesis.fir import Objective
 from twostep.synthesis.implementation_space import ImplementationSpace, implementation_space
+from twostep.synthesis.static_gain import lqr_truncated, static_refined
 from twostep.synthesis.step_one import StepOne, closed_loop_of, design_closed_loop, lqr_closed_loop
 from twostep.synthesis.step_two import implement
+from twostep.synthesis.tuned import tune, two_step_tuned, virtually_local_tuned
 from twostep.synthesis.two_step import two_step, two_step_low_order
 from twostep.synthesis.two_step_exact import implement_exactly, two_step_exact
+from twostep.synthesis.two_step_local import two_step_local
 from twostep.synthesis.two_step_nested import two_step_nested
+from twostep.synthesis.two_step_refined import two_step_refined
 from twostep.synthesis.virtually_local import virtually_local
 
 __all__ = [
@@ -46,6 +52,7 @@ __all__ = [
     "Infeasible",
     "InputError",
     "Locality",
+    "LowerBound",
     "Objective",
     "Plant",
     "Skipped",
@@ -73,24 +80,33 @@ __all__ = [
     "load_controller",
     "load_gain",
     "load_plant",
+    "lower_bound",
     "lqr",
     "lqr_closed_loop",
+    "lqr_truncated",
     "make_plant",
     "make_support",
     "mesh",
     "power_grid",
     "realise",
+    "refine",
     "save_controller",
     "save_mat",
     "simulate",
     "small_gain",
     "solve_taps",
     "spectral_radius",
+    "static_refined",
     "to_statespace",
     "truncation_error",
+    "tune",
     "two_step",
     "two_step_exact",
+    "two_step_local",
     "two_step_low_order",
     "two_step_nested",
+    "two_step_refined",
+    "two_step_tuned",
     "virtually_local",
+    "virtually_local_tuned",
 ]

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis import norms
 from twostep.analysis.doubling import solve_lyapunov, stable_powers
 from twostep.analysis.riccati import DENSE_STATES
 from twostep.analysis.stability import delta, internal_dynamics
 from twostep.model.checks import Array, Sparse
-from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import Taps, residual, stack
+from twostep.model.taps import Taps, stack
 
 DENSE_INTERNAL_STATES = 2000  # the largest A_z, states times order, that is made dense
 
@@ -62,30 +60,3 @@ def stable_loop(plant: Plant, controller: Controller) -> StableLoop | None:
 def dense_cost(plant: Plant, loop: StableLoop) -> float:
     """The squared H2 norm from w to `(Q^½ x, R^½ u)` over an infinite horizon."""
     return float(np.vdot(stage_weight(plant) @ loop.C, loop.C @ loop.covariance(loop.E)))
-
-
-def closed_loop_difference(loop: StableLoop, desired: ClosedLoop) -> dict[str, float]:
-    """`cl_diff_x` and `cl_diff_u`: `‖implemented - desired‖ / ‖desired‖` in the H2 norm.
-
-    A desired map that is zero has no relative difference and is left out.
-    """
-    z, n = loop.E, loop.E.shape[1]
-    squared = np.zeros(len(loop.C))  # per row of [x; u]
-    for tap in stack(desired.Phi_x, desired.Phi_u):
-        squared += ((loop.C @ z - tap) ** 2).sum(axis=1)
-        z = loop.A_z @ z
-    squared += np.maximum((loop.C @ loop.covariance(z) * loop.C).sum(axis=1), 0)
-    parts = (("cl_diff_x", squared[:n], desired.Phi_x), ("cl_diff_u", squared[n:], desired.Phi_u))
-    return {
-        name: float(np.sqrt(rows.sum())) / size
-        for name, rows, taps in parts
-        if (size := norms.frobenius(taps)) > 1e-12
-    }
-
-
-def truncation_error(plant: Plant, desired: ClosedLoop) -> float:
-    """‖Delta‖∞ of the desired taps: how far they are from a closed loop that the plant can have.
-
-    For the response of a gain K cut to T taps, this is the first tap left out, `‖(A + BK)^T‖∞`.
-    """
-    return norms.l1_induced(residual(plant, desired.Phi_x, desired.Phi_u))

@@ -5,9 +5,8 @@ products, which are many times faster and run on a whole stack of windows at onc
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Mask
 
 # A horizon of 2^30 reaches decay rates up to 1 - 2e-8. Beyond that, round-off alone could make a
 # mode on the unit circle look stable.
@@ -17,7 +16,7 @@ _LYAPUNOV_STEPS = 60
 
 def solve_riccati(
     A: Array, B: Array, Q: Array, R: Array, tolerance: float = 1e-16
-) -> tuple[Array, NDArray[np.bool_]]:
+) -> tuple[Array, Mask]:
     """Solve `P = Q + A'PA - A'PB (R + B'PB)^-1 B'PA` for each plant of a stack.
 
     Args:
@@ -61,12 +60,12 @@ def lqr_gain(A: Array, B: Array, R: Array, P: Array) -> tuple[Array, Array]:
     """
     BP = B.mT @ P
     W = R + BP @ B
-    return -np.linalg.solve(W, BP @ A), W
+    return np.asarray(-np.linalg.solve(W, BP @ A), dtype=np.float64), W
 
 
 def stable_powers(A: Array) -> list[Array] | None:
     """A, A², A⁴, ... until they are negligible, or None if they never are: A is then unstable."""
-    powers = []
+    powers: list[Array] = []
     with np.errstate(all="ignore"):
         for _ in range(_LYAPUNOV_STEPS):
             size = np.vdot(A, A)

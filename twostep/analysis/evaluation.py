@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,8 +10,20 @@ import numpy as np
 from twostep.analysis import cost, norms
 from twostep.analysis.certificate import certify
 from twostep.analysis.communication import communication_needs
+from twostep.analysis.differences import closed_loop_difference, truncation_error
+from twostep.analysis.local_cost import local_cost
+from twostep.analysis.local_lqr import lqr_optimum
+from twostep.analysis.lower_bound import LowerBound, lower_bound
 from twostep.analysis.riccati import lqr
-from twostep.analysis.stability import STABLE_RADIUS, delta, spectral_radius
+from twostep.analysis.stability import (
+    STABLE_RADIUS,
+    delta,
+    growing_mode,
+    small_gain_radius,
+    spectral_radius,
+)
+from twostep.errors import Skipped
+from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.support import UNCONSTRAINED, Locality
@@ -73,11 +85,17 @@ class Evaluation:
         }
 
 
-def evaluate(plant: Plant, controller: Controller, locality: Locality | None = None) -> Evaluation:
+def evaluate(
+    plant: Plant, controller: Controller, locality: Locality | None = None, *, workers: int = 1
+) -> Evaluation:
     """Score a controller on a plant. Stability comes first: an unstable controller has no cost.
+
+    Up to 1,000 states, and 2,000 states times taps, every metric is exact. Beyond, stability comes
+    from the certificate and the cost from local impulse responses; see `estimated`.
 
     Args:
         locality: the constraint to measure against; by default the one it was designed for.
+        workers: threads for the analysis of a large plant.
     """
     plant = as_plant(plant)
     design = controller.design
@@ -95,11 +113,29 @@ def evaluate(plant: Plant, controller: Controller, locality: Locality | None = N
         **asdict(communication_needs(plant, controller, locality)),
     }
     if design.desired is not None:
-        found["truncation_error"] = cost.truncation_error(plant, design.desired)
+        found["truncation_error"] = truncation_error(plant, design.desired)
     if design.exact and delta_norm > EXACT_RESIDUAL:
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
-        return Evaluation(**found | {"status": "failed", "reason": reason})
-    return Evaluation(**found | _dense(plant, controller))
+        found |= {"status": "failed", "reason": reason}
+    elif cost.fits_dense(plant, controller.order):
+        found |= _dense(plant, controller)
+    else:
+        found |= _local(plant, controller, checks.whole("workers", workers, 1))
+    if design.desired is not None and found["status"] == "solved":
+        found |= closed_loop_difference(plant, controller, design.desired)
+    return _with_bound(Evaluation(**found), lower_bound(plant, locality))
+
+
+def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
+    estimated = found.estimated + bound.estimated
+    gap = None
+    # The bound says nothing about a controller that ignores the constraint.
+    if found.on_support and found.lqr_cost_ratio and bound.ratio:
+        gap = found.lqr_cost_ratio / bound.ratio - 1
+        estimated += ("optimality_gap",) if estimated else ()
+    return replace(
+        found, lqr_lower_bound_ratio=bound.ratio, optimality_gap=gap, estimated=estimated
+    )
 
 
 def _dense(plant: Plant, controller: Controller) -> dict[str, Any]:
@@ -109,15 +145,44 @@ def _dense(plant: Plant, controller: Controller) -> dict[str, Any]:
         return {"spectral_radius": radius, **_unstable(controller, radius)}
     certificate = certify(plant, controller)
     value, optimum = cost.dense_cost(plant, loop), float(np.trace(lqr(plant).P))
-    desired = controller.design.desired
     return {
         "status": "solved",
         "spectral_radius": radius,
         "certificate_iterations": certificate.iterations if certificate.certified else None,
         "lqr_cost": value,
         "lqr_cost_ratio": value / optimum if optimum > 0 else None,
-        **(cost.closed_loop_difference(loop, desired) if desired else {}),
     }
+
+
+def _local(plant: Plant, controller: Controller, workers: int) -> dict[str, Any]:
+    Delta = delta(plant, controller)
+    found: dict[str, Any] = {"spectral_radius_bound": small_gain_radius(Delta)}
+    if found["spectral_radius_bound"] >= STABLE_RADIUS:
+        certificate = certify(plant, controller, workers=workers)
+        found["spectral_radius_bound"] = min(small_gain_radius(Delta), certificate.radius_bound)
+        if not certificate.certified:
+            if (modulus := growing_mode(Delta)) is not None:
+                return found | _unstable(controller, modulus)
+            reason = (
+                f"stability is unknown: the certificate ended '{certificate.verdict}' after "
+                f"{certificate.iterations} iterations, and no growing mode was found"
+            )
+            return found | {"status": "failed", "reason": reason}
+        found["certificate_iterations"] = certificate.iterations
+    value = local_cost(plant, controller, workers)
+    if math.isinf(value.value):
+        return found | {"status": "solved", "reason": "stable, but too slow to measure its cost"}
+    found |= {"status": "solved", "estimated": ("lqr_cost",)}
+    found |= {"lqr_cost": value.value, "lqr_cost_error": value.error}
+    try:
+        optimum = lqr_optimum(plant, workers)
+    except Skipped:
+        return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}
+    if optimum.value > 0:
+        ratio = found["lqr_cost_ratio"] = value.value / optimum.value
+        found["lqr_cost_ratio_error"] = (value.error + ratio * optimum.error) / optimum.value
+        found["estimated"] += ("lqr_cost_ratio",)
+    return found
 
 
 def _unstable(controller: Controller, modulus: float) -> dict[str, Any]:

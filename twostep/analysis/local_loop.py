@@ -12,12 +12,12 @@ import scipy.sparse as sp
 
 from twostep.model import windows
 from twostep.model.checks import Array, Indices, Sparse
-from twostep.model.taps import Taps
+from twostep.model.taps import Taps, joint_pattern
 from twostep.model.tiles import tile, widen
 
 FIRST_HALO = 4  # in steps of Delta, each of which spans a few hops
 _TILE = 32
-_WHOLE_PLANT = 256  # up to this many states, the one window is the plant
+WHOLE_PLANT = 256  # up to this many states, the one window is the plant
 _BLOCK_ENTRIES = 50_000  # of a block's responses at one time, so that they stay in the cache
 
 
@@ -64,6 +64,11 @@ class Cover:
     blocks: list[Indices]
 
     @property
+    def whole(self) -> bool:
+        """Whether every window is the whole plant, so that nothing is ever dropped."""
+        return bool(self.windows.nnz == np.prod(self.windows.shape))
+
+    @property
     def entries(self) -> float:
         """How many numbers the responses of all columns hold at one time."""
         return float(windows.sizes(self.tiles).astype(float) @ windows.sizes(self.windows))
@@ -77,20 +82,20 @@ class Tiling:
 
     def __init__(self, taps: Taps) -> None:
         self.n = taps[0].shape[0]
-        if self.n > _WHOLE_PLANT:
-            reach = sum((tap.astype(bool) for tap in taps[1:]), taps[0].astype(bool))
+        if self.n > WHOLE_PLANT:
+            reach = joint_pattern(taps)
             self._spread = sp.csr_array(reach.T)  # row j: the states that j moves in one step
             self._tiles = tile(reach + self._spread, _TILE)
 
     def cover(self, halo: int) -> Cover:
         """Windows of `halo` steps, or the whole plant where they would be most of it anyway."""
-        if self.n > _WHOLE_PLANT:
+        if self.n > WHOLE_PLANT:
             wide = widen(self._tiles, self._spread, halo)
             if wide.nnz < 0.5 * self.n * wide.shape[0]:
                 block = wide.indptr[:-1] // (_BLOCK_ENTRIES // _TILE)
                 cuts = np.flatnonzero(np.diff(block)) + 1
                 return Cover(self._tiles, wide, np.split(np.arange(len(block)), cuts))
-        runs = tile(sp.csr_array((self.n, self.n)), _WHOLE_PLANT)
+        runs = tile(sp.csr_array((self.n, self.n)), WHOLE_PLANT)
         whole = windows.as_windows(np.ones(runs.shape, dtype=bool))
         return Cover(runs, whole, list(np.arange(runs.shape[0])[:, None]))
 

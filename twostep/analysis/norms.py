@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from twostep.model.taps import Taps
 
 
@@ -12,12 +14,12 @@ def l1_norm(taps: Taps) -> float:
 
 def l1_induced(taps: Taps) -> float:
     """The largest absolute row sum of the taps side by side: the gain from ℓ∞ to ℓ∞, ‖G‖∞."""
-    return float(sum(abs(tap).sum(axis=1) for tap in taps).max())
+    return float(np.max(sum(abs(tap).sum(axis=1) for tap in taps)))
 
 
 def l1_columns(taps: Taps) -> float:
     """The largest absolute column sum of the taps on top of each other: the gain from ℓ1 to ℓ1."""
-    return float(sum(abs(tap).sum(axis=0) for tap in taps).max())
+    return float(np.max(sum(abs(tap).sum(axis=0) for tap in taps)))
 
 
 def frobenius(taps: Taps) -> float:

@@ -13,6 +13,7 @@ from twostep.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sp.csr_array
 MatrixLike: TypeAlias = Any  # nested lists, a NumPy array, or a SciPy sparse matrix
 

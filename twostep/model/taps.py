@@ -55,6 +55,11 @@ def residual(plant: Plant, R: Taps, M: Taps) -> Taps:
     )
 
 
+def joint_pattern(taps: Taps) -> Sparse:
+    """Boolean: the entries that are nonzero in any of the taps."""
+    return sp.csr_array(sum((tap.astype(bool) for tap in taps[1:]), taps[0].astype(bool)))
+
+
 def stack(R: Taps, M: Taps) -> Taps:
     """The taps `[R(k); M(k)]`, each (n + m, n)."""
     return tuple(sp.vstack(pair, format="csr") for pair in zip(R, M, strict=True))

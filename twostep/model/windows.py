@@ -5,12 +5,14 @@ inputs, of window c. Position p of that row is the window's local index p.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.checks import Array, Indices, Mask, Sparse
+from twostep.model.plant import Plant
 
 
 def as_windows(pattern: Sparse) -> Sparse:
@@ -18,6 +20,11 @@ def as_windows(pattern: Sparse) -> Sparse:
     windows = sp.csr_array(pattern, dtype=bool)
     windows.sum_duplicates()
     return windows
+
+
+def with_values(windows: Sparse, values: NDArray[Any]) -> Sparse:
+    """The matrix that has one of `values` at each stored member."""
+    return sp.csr_array((values, windows.indices, windows.indptr), windows.shape)
 
 
 def sizes(windows: Sparse) -> Indices:
@@ -40,13 +47,21 @@ def local_indices(windows: Sparse) -> Indices:
     return np.arange(windows.nnz) - np.repeat(windows.indptr[:-1], sizes(windows))
 
 
-def locate(windows: Sparse, window: Indices, member: Indices) -> tuple[Indices, NDArray[np.bool_]]:
+def locate(windows: Sparse, window: Indices, member: Indices) -> tuple[Indices, Mask]:
     """Where each (window, member) pair is stored in `windows.indices`, and whether it is at all."""
     width = np.int64(windows.shape[1])
     keys = np.append(owners(windows) * width + windows.indices, np.iinfo(np.int64).max)
     wanted = window * width + member
     position = np.searchsorted(keys, wanted)
     return position, keys[position] == wanted
+
+
+def neighbours(windows: Sparse, pattern: Sparse) -> Sparse:
+    """`windows @ pattern`, in a time that does not grow with the width of `pattern`."""
+    picked = pattern[windows.indices]
+    starts = picked.indptr[windows.indptr]
+    shape = (windows.shape[0], pattern.shape[1])
+    return as_windows(sp.csr_array((np.ones(picked.nnz, bool), picked.indices, starts), shape))
 
 
 def restrict(matrix: Sparse, rows: Sparse, columns: Sparse) -> Sparse:
@@ -72,7 +87,19 @@ def restrict_dense(matrix: Sparse, rows: Sparse, columns: Sparse, pad: float = 0
     return dense
 
 
-def mask(windows: Sparse, subsets: Sparse) -> NDArray[np.bool_]:
+def local_matrices(
+    plant: Plant, states: Sparse, inputs: Sparse
+) -> tuple[Array, Array, Array, Array]:
+    """A, B, Q and R on each pair of windows. Padding adds states and inputs that do nothing."""
+    return (
+        restrict_dense(plant.A, states, states),
+        restrict_dense(plant.B, states, inputs),
+        restrict_dense(plant.Q, states, states),
+        restrict_dense(plant.R, inputs, inputs, pad=1),
+    )
+
+
+def mask(windows: Sparse, subsets: Sparse) -> Mask:
     """(count, most members) Boolean: which local indices of each window are in its subset."""
     result = np.zeros((windows.shape[0], sizes(windows).max()), dtype=bool)
     window = owners(subsets)

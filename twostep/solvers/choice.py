@@ -15,6 +15,9 @@ NORMS = ("frobenius", "frobenius_squared", "l1_induced", "l1_columns", "l1_norm"
 # residual that `evaluate` rejects, and Clarabel's own "almost solved" would accept as much.
 DEFAULT_OPTIONS: dict[str, dict[str, Any]] = {
     "clarabel": {
+        # Equilibration costs a third more iterations here, and stalls on some chains of 40.
+        "equilibrate_enable": False,
+        "max_threads": 1,
         "reduced_tol_gap_abs": 1e-6,
         "reduced_tol_gap_rel": 1e-6,
         "reduced_tol_feas": 1e-6,

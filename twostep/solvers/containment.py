@@ -8,9 +8,8 @@ state out of those directions, then minimises the cost over the inputs that are 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Mask
 
 RANK_TOLERANCE = 1e-10  # for singular values, with A and each column of B scaled to norm 1
 
@@ -39,8 +38,8 @@ def contain(
     B: Array,
     Q: Array,
     R: Array,
-    states: list[NDArray[np.bool_]],
-    inputs: list[NDArray[np.bool_]],
+    states: list[Mask],
+    inputs: list[Mask],
     start: Array,
 ) -> Responses:
     """Minimise `sum(x'Qx + u'Ru)` subject to `x[k+1] = A x[k] + B u[k]` and `x[steps] = 0`.
@@ -76,8 +75,8 @@ def _gains(
     B: Array,
     Q: Array,
     R: Array,
-    states: list[NDArray[np.bool_]],
-    inputs: list[NDArray[np.bool_]],
+    states: list[Mask],
+    inputs: list[Mask],
 ) -> tuple[list[Array], Array]:
     """The feedback gain of each step, and the projector onto the starts that are infeasible."""
     n, m = B.shape[1:]
@@ -107,9 +106,7 @@ def _gains(
     return gains[::-1], forbidden
 
 
-def _stage(
-    A: Array, B: Array, states: NDArray[np.bool_], inputs: NDArray[np.bool_], following: Array
-) -> _Stage:
+def _stage(A: Array, B: Array, states: Mask, inputs: Mask, following: Array) -> _Stage:
     """Split `following (A x + B u) = 0` into what fixes u and what is left to constrain x."""
     n, m = B.shape[1:]
     drift = following @ (A * states[:, None, :])

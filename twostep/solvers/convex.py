@@ -1,7 +1,8 @@
 """Solving a cvxpy problem with a named solver, and saying truthfully how it ended."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
@@ -10,6 +11,10 @@ from twostep.errors import Infeasible, InputError, SolverFailed
 from twostep.monitor import phase
 from twostep.solvers.choice import DEFAULT_OPTIONS, Solver
 from twostep.solvers.mosek_licence import require_mosek
+
+# Clarabel's statuses after which other settings often succeed, and those settings.
+_NUMERICAL_TROUBLE = ("NumericalError", "InsufficientProgress", "AlmostPrimalInfeasible")
+_CLARABEL_RESCUE = {"equilibrate_enable": True, "max_step_fraction": 0.9}
 
 
 def minimise(
@@ -25,7 +30,6 @@ def minimise(
         SolverFailed: the solver stopped for any other reason short of a solution.
     """
     name = solver.convex_name
-    options = solver_arguments(solver)
     if name == "mosek":
         require_mosek()
     with phase("modelling"):
@@ -33,31 +37,39 @@ def minimise(
         if not problem.is_dcp():
             raise InputError("the objective is not convex by cvxpy's rules; check its extra terms")
         # Naming the solver matters: left to itself, cvxpy picks an installed MOSEK.
-        data, chain, inverse = problem.get_problem_data(name.upper(), solver_opts=dict(options))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # cvxpy's advice on inaccuracy; the status says it all
-        try:
-            with phase("solver"):
-                verbose = bool(options.pop("verbose", False))
-                raw = chain.solve_via_data(problem, data, verbose=verbose, solver_opts=options)
-        except (TypeError, ValueError, AttributeError, OverflowError) as error:
-            if not solver.options:
-                raise
-            raise InputError(f"solver.options: {str(error).splitlines()[0]}") from None
+        data, chain, inverse = problem.get_problem_data(
+            name.upper(), solver_opts=solver_arguments(solver)
+        )
+    for rescue in ({}, _CLARABEL_RESCUE):
+        raw = _run(solver, partial(chain.solve_via_data, problem, data), rescue)
         with phase("modelling"):
             solution = chain.invert(raw, inverse)
+        reported = _reported_status(raw) or solution.status
+        if reported not in _NUMERICAL_TROUBLE:
+            break
     if solution.status == cp.INFEASIBLE:
         raise Infeasible(infeasible)
-    reported = _reported_status(raw) or solution.status
-    # Clarabel's "almost solved" meets the reduced tolerances, which are set tight in its options.
+    # Clarabel's "almost solved" meets the reduced tolerances, which DEFAULT_OPTIONS sets tight.
     if solution.status != cp.OPTIMAL and reported != "AlmostSolved":
         raise SolverFailed(f"{name} gave up with the status '{reported}'")
     problem.unpack(solution)
 
 
-def solver_arguments(solver: Solver) -> dict[str, Any]:
-    """The options in the form that cvxpy passes on."""
-    options = {**DEFAULT_OPTIONS[solver.convex_name], **solver.options}
+def _run(solver: Solver, solve: Callable[..., Any], rescue: dict[str, Any]) -> Any:
+    options = solver_arguments(solver, rescue)
+    with phase("solver"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # advice on inaccuracy; the status says it all
+        try:
+            return solve(verbose=bool(options.pop("verbose", False)), solver_opts=options)
+        except Exception as error:  # each solver has its own types for a bad option
+            if not solver.options or isinstance(error, MemoryError):
+                raise
+            raise InputError(f"solver.options: {str(error).splitlines()[0]}") from error
+
+
+def solver_arguments(solver: Solver, rescue: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The options in the form that cvxpy passes on. The user's come last and win."""
+    options = {**DEFAULT_OPTIONS[solver.convex_name], **(rescue or {}), **solver.options}
     if solver.convex_name != "mosek":
         return options
     return {"verbose": options.pop("verbose", False), "mosek_params": options}

@@ -6,14 +6,12 @@ from functools import cached_property
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 
-from twostep.model import checks, windows
-from twostep.model.checks import Array, Indices, Sparse
+from twostep.model import checks, tap_maps, windows
+from twostep.model.checks import Array, Indices, Mask, Sparse
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import Taps
-from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS
 
 
@@ -154,7 +152,7 @@ class Unknowns:
         blocks = sp.block_diag([sp.csr_array(np.roll(factor, 1, axis=1)) for factor in factors])
         return _euclidean(cp.Constant(blocks) @ self.taps.values, name)
 
-    def zero(self, entries: NDArray[np.bool_]) -> None:
+    def zero(self, entries: Mask) -> None:
         """After a solve, set these entries of `taps` to exactly zero."""
         free = np.array(self.variable.value)
         free[np.flatnonzero(entries[self._free])] = 0

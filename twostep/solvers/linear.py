@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from twostep.model import windows
+from twostep.model import tap_maps, windows
 from twostep.model.checks import Array, Sparse
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.monitor import phase
-from twostep.solvers import tap_maps
 
 
 def least_squares(plant: Plant, support: Support, maps: list[Sparse | Array]) -> Controller:
@@ -31,7 +31,7 @@ def least_squares(plant: Plant, support: Support, maps: list[Sparse | Array]) ->
 
 def column_problems(patterns: Sparse, maps: list[Sparse | Array]) -> Iterator[Array]:
     """For each column of Z, the maps on top of each other, cut to that column's entries."""
-    by_column = [sp.csc_array(L) if sp.issparse(L) else L for L in maps]
+    by_column: list[Any] = [sp.csc_array(L) if sp.issparse(L) else L for L in maps]
     for entries in windows.members(patterns):
         parts = [L[:, entries] for L in by_column]
         yield np.vstack([L[np.unique(L.indices)].toarray() if sp.issparse(L) else L for L in parts])

@@ -8,7 +8,7 @@ from twostep.model import windows
 from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.plant import Plant
 from twostep.model.support import Support
-from twostep.model.taps import Taps
+from twostep.model.taps import Taps, joint_pattern
 from twostep.monitor import phase, progress
 from twostep.solvers.containment import Responses, contain
 
@@ -56,12 +56,7 @@ def _solve_batch(
     plant: Plant, batch: Indices, states: Sparse, inputs: Sparse, R: list[Sparse], M: list[Sparse]
 ) -> Responses:
     with phase("modelling"):
-        local = (
-            windows.restrict_dense(plant.A, states, states),
-            windows.restrict_dense(plant.B, states, inputs),
-            windows.restrict_dense(plant.Q, states, states),
-            windows.restrict_dense(plant.R, inputs, inputs, pad=1),
-        )
+        local = windows.local_matrices(plant, states, inputs)
         masks = []
         for members, patterns in ((states, R), (inputs, M)):
             distinct = {id(P): P for P in patterns}
@@ -72,17 +67,13 @@ def _solve_batch(
 
 
 def _union(patterns: list[Sparse]) -> Sparse:
-    first, *rest = {id(P): P for P in patterns}.values()
-    return windows.as_windows(sum(rest, first))
+    return windows.as_windows(joint_pattern(tuple({id(P): P for P in patterns}.values())))
 
 
 def _from_columns(values: Array, members: Sparse) -> Taps:
     """One tap per row of `values`, which is laid out like `members`."""
-    order = sp.csr_array((np.arange(members.nnz), members.indices, members.indptr), members.shape)
-    rows = order.T.tocsr()
-    return tuple(
-        sp.csr_array((v[rows.data], rows.indices, rows.indptr), rows.shape) for v in values
-    )
+    rows = windows.with_values(members, np.arange(members.nnz)).T.tocsr()
+    return tuple(windows.with_values(rows, tap[rows.data]) for tap in values)
 
 
 def _sparse(tap: Array) -> Sparse:

@@ -1,7 +1,7 @@
 """Standard SLS: the best finite impulse response that the plant can have."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,13 +88,13 @@ def design_fir(
                 R, M = unconstrained_fir(plant, live)
             else:
                 R, M = localised_fir(plant, make_support(plant.network, locality, live))
-            name, value = "structured", objective.h2 * taps_cost(plant, R, M)
+            design = Design("structured", objective.h2 * taps_cost(plant, R, M))
         else:
             found = _convex(plant, locality, live, objective, solver)
-            R, M, name, value = found.Rc, found.Mc, found.design.solver, found.design.objective
+            R, M, design = found.Rc, found.Mc, found.design
         if zero_last_tap:
             R, M = (*R, sp.csr_array(R[0].shape)), (*M, sp.csr_array(M[0].shape))
-        return Controller(R, M, Design(name, value, locality, exact=True))
+        return Controller(R, M, replace(design, locality=locality, exact=True))
 
 
 def _convex(

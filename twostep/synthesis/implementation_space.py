@@ -6,13 +6,12 @@ import numpy as np
 import scipy.linalg
 
 from twostep.errors import Infeasible, InputError
-from twostep.model import checks
+from twostep.model import checks, tap_maps
 from twostep.model.checks import Array, MatrixLike
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.plants.statespace import as_plant
-from twostep.solvers import tap_maps
 from twostep.solvers.linear import solutions
 from twostep.synthesis.step_two import implementation_order
 

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from twostep.analysis.riccati import require_dense
 from twostep.errors import InputError, Skipped
-from twostep.model import checks, windows
+from twostep.model import checks, tap_maps, windows
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -15,7 +15,6 @@ from twostep.model.support import UNCONSTRAINED, Locality, Support, support_with
 from twostep.model.taps import require_fit
 from twostep.monitor import phase
 from twostep.plants.statespace import as_plant
-from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import least_squares
 from twostep.solvers.program import Constraint, Term, solve_taps
@@ -84,7 +83,11 @@ def implement(
         bound.append(lambda z: z.Delta.norm(delta_norm) <= gamma)
     if not any(weights):
         raise InputError("one of error_weight, delta_weight and l1_weight must be above 0")
-    extra = [soft, *terms] if soft else list(terms)
+    extra: list[Term] = [soft, *terms] if soft else list(terms)
+    # Alone, a norm has the minimisers of its square, which a solver also finds where E = 0.
+    root = error_norm == "frobenius" and not (delta_weight or l1_weight or extra)
+    if root:
+        norms[0] = "frobenius_squared"
     squared = all(n == "frobenius_squared" for n, w in zip(norms, weights, strict=True) if w)
 
     with phase("step_two"):
@@ -99,7 +102,7 @@ def implement(
             controller = least_squares(plant, support, scaled)
         else:
             standard: list[Term] = [
-                lambda z: error_weight * z.dense_norm(error, error_norm),
+                lambda z: error_weight * z.dense_norm(error, norms[0]),
                 lambda z: delta_weight * z.Delta.norm(delta_norm),
                 lambda z: l1_weight * z.taps.norm(size_norm),
             ]
@@ -112,7 +115,9 @@ def implement(
                 infeasible=f"no controller of order {order} on the support has ‖Delta‖ <= {gamma}",
                 tidy=soft.prune if soft else None,
             )
-        return controller.with_design(locality=locality, desired=desired)
+        value = controller.design.objective or 0.0
+        objective = math.sqrt(error_weight * value) if root else value
+        return controller.with_design(objective=objective, locality=locality, desired=desired)
 
 
 def implementation_order(plant: Plant, desired: ClosedLoop, order: int | None) -> int:

@@ -4,14 +4,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import Infeasible
-from twostep.model import checks
+from twostep.model import checks, tap_maps
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.monitor import phase
 from twostep.plants.statespace import as_plant
-from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import column_problems, solutions
 from twostep.solvers.program import solve_taps

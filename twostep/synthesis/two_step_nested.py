@@ -47,7 +47,12 @@ def two_step_nested(
     checks.choice("delta_norm", delta_norm, ("l1_induced", "l1_columns", "l1_norm"))
     checks.positive("tolerance", tolerance)
     desired = step_one.design(plant, horizon, zero_last_tap, solver)
-    shared = {"l1_weight": 0, "error_norm": error_norm, "delta_norm": delta_norm, "solver": solver}
+    shared: dict[str, Any] = {
+        "l1_weight": 0,
+        "error_norm": error_norm,
+        "delta_norm": delta_norm,
+        "solver": solver,
+    }
     found: list[tuple[float, float, Controller]] = []
 
     def solve(**options: Any) -> tuple[float, Controller]:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from twostep.model import checks
+from twostep.model import checks, tap_maps
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
 from twostep.plants.statespace import as_plant
-from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import least_squares
 from twostep.solvers.program import Term, require_modest, solve_taps

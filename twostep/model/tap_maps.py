@@ -12,7 +12,7 @@ from twostep.model.closed_loop import ClosedLoop
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import Taps, stack
-from twostep.model.windows import as_windows
+from twostep.model.windows import as_windows, with_values
 
 
 def column_patterns(support: Support) -> Sparse:
@@ -25,7 +25,7 @@ def column_patterns(support: Support) -> Sparse:
 
 def to_taps(plant: Plant, patterns: Sparse, values: Array) -> tuple[Taps, Taps]:
     """Rc and Mc, from one value for each entry of `column_patterns`."""
-    Z = sp.csr_array((values, patterns.indices, patterns.indptr), patterns.shape).T.tocsr()
+    Z = with_values(patterns, values).T.tocsr()
     n, m = plant.n, plant.m
     starts = range(0, Z.shape[0], n + m)
     return tuple(Z[k : k + n] for k in starts), tuple(Z[k + n : k + n + m] for k in starts)

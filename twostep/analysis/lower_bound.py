@@ -1,0 +1,166 @@
+"""A cost that no stabilising controller on the support can beat, whatever its order.
+
+An input cannot react to a disturbance before it could have heard of it. For one disturbance, that
+is a time-varying LQR problem in which the set of inputs grows. `docs/lower-bound.md` has the proof.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.analysis.local_lqr import patch_riccati
+from twostep.analysis.riccati import DENSE_STATES, lqr
+from twostep.model.checks import Array, Indices, Mask, Sparse
+from twostep.model.patches import Patchwork
+from twostep.model.plant import Plant
+from twostep.model.support import Locality, link_patterns
+from twostep.monitor import progress
+from twostep.plants.statespace import as_plant
+
+_MOST_STEPS = 512
+_WORK = 4e10  # sum over all columns and steps of (states in play)³: a few seconds
+_PATCH_STATES = 300  # beyond dense size, patches are widened up to this
+_PATCHES = 64  # and at most this many are sampled
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """The bound over the cost of unconstrained LQR, or None where that cost is zero.
+
+    Attributes:
+        exact: false beyond dense size, where the bound is estimated from a sample of patches.
+    """
+
+    ratio: float | None
+    exact: bool = True
+
+    def metrics(self) -> dict[str, float]:
+        """The bound under its name in a record."""
+        return {} if self.ratio is None else {"lqr_lower_bound_ratio": self.ratio}
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The names of `metrics` that are estimates."""
+        return () if self.exact else tuple(self.metrics())
+
+
+def lower_bound(plant: Plant, locality: Locality) -> LowerBound:
+    """The least `lqr_cost_ratio` that any stabilising controller obeying `locality` could have."""
+    plant = as_plant(plant)
+    if locality.unconstrained:
+        return LowerBound(1.0)
+    if plant.n <= DENSE_STATES:
+        P = lqr(plant).P
+        bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK), np.trace(P)
+        return LowerBound(float(bound / optimum) if optimum > 0 else None)
+
+    patchwork, halo = Patchwork(plant), 3
+    patches = patchwork.patches(halo)
+    while halo < 24 and (wider := patchwork.patches(halo := 2 * halo)).largest <= _PATCH_STATES:
+        patches = wider
+    if patches.largest > 3 * DENSE_STATES:
+        return LowerBound(None)
+    sample = patches.sample(int(np.clip(_WORK / 20 / patches.largest**3, 1, _PATCHES)))
+    bound = optimum = 0.0
+    for done, (local, core) in enumerate(sample.plants(plant), 1):
+        P = patch_riccati(*(M.toarray()[None] for M in (local.A, local.B, local.Q, local.R)))[0]
+        bound += _bound(local, P, locality, core, _WORK / len(sample))
+        optimum += P[core, core].sum()
+        progress("lower bound", done, len(sample))
+    return LowerBound(float(bound / optimum) if optimum > 0 else None, exact=False)
+
+
+class Awareness:
+    """Which inputs may have heard of a disturbance, and which states may have moved, by step k.
+
+    `inputs[k - 1]` is the pattern of `Phi_u(k)` in the given columns, for a controller of any
+    order, and `states[k - 1]` holds that of `Phi_x(k)`.
+    """
+
+    def __init__(self, plant: Plant, locality: Locality, columns: Indices) -> None:
+        self._plant, self._locality = plant, locality
+        self._A, self._B = plant.A.astype(bool), plant.B.astype(bool)
+        self._links: dict[float, tuple[Sparse, Sparse]] = {}
+        self._taps: dict[int, tuple[Sparse, Sparse]] = {}  # the patterns of Delta(k) and Mc(k)
+        start = np.arange(plant.n)[:, None] == columns
+        self._inverse = [start]  # the pattern of (I + Delta)^-1, from its tap 0
+        self.states: list[Mask] = [start]
+        self.inputs: list[Mask] = []
+
+    def extend(self, steps: int) -> None:
+        """Work out the patterns up to step `steps`."""
+        for k in range(len(self.inputs) + 1, steps + 1):
+            self._add_tap(k)
+            inputs = np.zeros((self._plant.m, self.states[0].shape[1]), dtype=bool)
+            inverse = np.zeros_like(self.states[0])
+            for i, (Delta, Mc) in self._taps.items():
+                inputs |= Mc @ self._inverse[k - i]
+                inverse |= Delta @ self._inverse[k - i]
+            self._inverse.append(inverse)
+            self.inputs.append(inputs)
+            self.states.append(self._A @ self.states[-1] | self._B @ inputs)
+
+    def _add_tap(self, k: int) -> None:
+        """Patterns only grow with time, so a tap just like the one before it adds nothing."""
+        before, now, after = (self._locality.reach(i) for i in (k - 1, k, k + 1))
+        if k > 2 and before == now == after:
+            return
+        for reach in {now, after} - self._links.keys():
+            self._links[reach] = link_patterns(self._plant.network, reach)
+        Rc, Mc = self._links[now]
+        A_Rc = self._A if k == 1 else self._A @ Rc
+        self._taps[k] = (sp.csr_array(self._links[after][0] + A_Rc + self._B @ Mc), Mc)
+
+
+def _bound(plant: Plant, P: Array, locality: Locality, columns: Indices, work: float) -> float:
+    """The sum over `columns` of the least cost of that disturbance."""
+    awareness = Awareness(plant, locality, columns)
+    A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
+    total = 0.0
+    for c, j in enumerate(columns):
+        # More steps only tighten the bound, so they double while that pays and can be afforded.
+        best, steps = float(P[j, j]), 1
+        while steps <= _MOST_STEPS:
+            awareness.extend(steps)
+            states = [np.flatnonzero(pattern[:, c]) for pattern in awareness.states[: steps + 1]]
+            inputs = [np.flatnonzero(pattern[:, c]) for pattern in awareness.inputs[:steps]]
+            if steps > 1 and sum(len(x) ** 3 for x in states[:-1]) > work / len(columns):
+                break
+            value = _least_cost(A, B, Q, R, P, states, inputs)
+            if not value < 1e12 * np.abs(P).max():  # a mode that no input hears of in time
+                break
+            settled = steps >= 8 + locality.delay and value - best <= 1e-10 * value
+            best = max(best, value)
+            if settled or len(inputs[-1]) == plant.m:
+                break
+            steps *= 2
+        total += best
+    return total
+
+
+def _least_cost(
+    A: Array,
+    B: Array,
+    Q: Array,
+    R: Array,
+    P: Array,
+    states: Sequence[Indices],
+    inputs: Sequence[Indices],
+) -> float:
+    """The Riccati recursion, backwards from P, on the states and inputs in play at each step."""
+    after = states[-1]
+    P = P[after[:, None], after]
+    with np.errstate(all="ignore"):
+        for x, u in zip(states[-2::-1], inputs[::-1], strict=True):
+            A_k, B_k = A[after[:, None], x], B[after[:, None], u]
+            PA = P @ A_k
+            pull = B_k.T @ PA
+            try:
+                saving = pull.T @ np.linalg.solve(R[u[:, None], u] + B_k.T @ P @ B_k, pull)
+            except np.linalg.LinAlgError:
+                return np.inf
+            P, after = Q[x[:, None], x] + A_k.T @ PA - saving, x
+            P = (P + P.T) / 2
+    return float(P[0, 0])

@@ -1,0 +1,151 @@
+"""Minimising the true infinite-horizon cost over the taps on a support."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import OptimizeResult, minimize
+
+from twostep.analysis.certificate import certify
+from twostep.analysis.cost import fits_dense
+from twostep.analysis.gradient import TrueCost
+from twostep.analysis.local_loop import WHOLE_PLANT
+from twostep.analysis.stability import STABLE_RADIUS, spectral_radius
+from twostep.errors import InputError
+from twostep.model import checks
+from twostep.model.checks import Array
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import Locality, Support, make_support
+from twostep.model.taps import require_fit
+from twostep.monitor import progress
+from twostep.plants.statespace import as_plant
+
+_WINDOW = 10  # iterations over which the cost must still fall by `tolerance`
+_DISCOUNTS = 40  # rounds of the search for a stable start
+_ROUND_ITERATIONS = 40
+_DISCOUNTED_RADIUS = 0.97
+
+
+def refine(
+    plant: Plant,
+    start: Controller,
+    locality: Locality | None = None,
+    *,
+    max_iterations: int = 2000,
+    tolerance: float = 1e-6,
+) -> Controller:
+    """Descend on the true LQR cost from `start`, by L-BFGS over the taps on the support.
+
+    From a stable start, the result is stable and costs no more. From an unstable one, A and B are
+    first discounted until it is stable, and the discount is walked back to 1. If that fails, the
+    start is returned, and `design.note` says so.
+
+    Args:
+        locality: the constraint, which `start` must obey; by default the one it was designed for.
+        tolerance: stop once ten iterations lower the cost by less than this share.
+    """
+    plant = as_plant(plant)
+    require_fit("start", plant, start.Mc)
+    locality = locality or start.design.locality
+    if locality is None:
+        raise InputError("refine needs a locality, as start does not carry one")
+    limits = checks.whole("max_iterations", max_iterations), checks.number("tolerance", tolerance)
+    support = make_support(plant.network, locality, start.order)
+    for tap, pattern in zip(start.Rc + start.Mc, support.R + support.M, strict=True):
+        if (tap.astype(bool) > pattern).nnz:
+            raise InputError("start has entries outside the support")
+
+    stable, rounds = _stabilised(plant, support, start)
+    if stable is None:
+        note = "no stable controller was found on the support, by any weight or discount"
+        return start.with_design(locality=locality, note=note, history=tuple(rounds))
+    cost = TrueCost(plant, support, stable)
+    path = _descend(cost, cost.entries(stable), *limits)
+    # A descent can press an internal mode that the cost cannot see against the unit circle.
+    while len(path) > 1 and _radius(plant, cost.controller(path[-1][1])) >= STABLE_RADIUS:
+        del path[len(path) // 2 :]
+    value, entries = path[-1]
+    found = {"descent_iterations": len(path) - 1, "start_lqr_cost": path[0][0]}
+    design = replace(
+        start.design,
+        objective=value,
+        locality=locality,
+        exact=False,
+        note=None,
+        metrics=found | ({"discount_rounds": len(rounds)} if rounds else {}),
+        history=(*rounds, *({"descent_lqr_cost": value} for value, _ in path)),
+    )
+    refined = cost.controller(entries)
+    return Controller(refined.Rc, refined.Mc, design)
+
+
+def _radius(plant: Plant, controller: Controller) -> float:
+    """The spectral radius of A_z, or a bound on it where that is cheaper and decides."""
+    if plant.n > WHOLE_PLANT or not fits_dense(plant, controller.order):
+        certificate = certify(plant, controller)
+        if certificate.certified or not fits_dense(plant, controller.order):
+            return certificate.radius_bound
+    return spectral_radius(plant, controller)
+
+
+def _descend(
+    cost: TrueCost, entries: Array, max_iterations: int, tolerance: float
+) -> list[tuple[float, Array]]:
+    """The iterates with their costs, which fall strictly; the first is the start."""
+    first = cost(entries)[0]
+    path = [(first, entries)]
+
+    def finite(trial: Array) -> tuple[float, Array]:
+        """A line search backs off from a high wall, but gives up at an infinite one."""
+        value, gradient = cost(trial)
+        return (value, gradient) if value < 2 * first else (2 * first, np.zeros_like(trial))
+
+    def settled() -> bool:
+        late = len(path) > _WINDOW and path[-1 - _WINDOW][0] <= path[-1][0] * (1 + tolerance)
+        return late or len(path) > max_iterations
+
+    def record(intermediate_result: OptimizeResult) -> None:
+        if intermediate_result.fun < path[-1][0]:
+            path.append((float(intermediate_result.fun), intermediate_result.x.copy()))
+            progress("descent", len(path) - 1, max_iterations)
+        if settled():
+            raise StopIteration
+
+    # L-BFGS stops when a line search fails. It is restarted for as long as that gains something.
+    before = math.inf
+    options = {"maxcor": 30, "ftol": 1e-14, "gtol": 0, "maxls": 40}
+    while entries.size and path[-1][0] * (1 + tolerance) < before and not settled():
+        before = path[-1][0]
+        minimize(finite, path[-1][1], jac=True, method="L-BFGS-B", callback=record, options=options)
+    return path
+
+
+def _stabilised(
+    plant: Plant, support: Support, controller: Controller
+) -> tuple[Controller | None, list[dict[str, float]]]:
+    """A stable controller on the support, if one is found, and the rounds that it took."""
+    rounds: list[dict[str, float]] = []
+    while (radius := _radius(plant, controller)) >= STABLE_RADIUS:
+        # Where the radius hardly falls, the discount moves closer to it, which presses harder.
+        radii = [row["discount_radius"] for row in rounds] + [radius]
+        stalls = sum(now > 0.995 * before for before, now in pairwise(radii))
+        if len(rounds) == _DISCOUNTS or stalls > 7:
+            return None, rounds
+        discount = (1 - (1 - _DISCOUNTED_RADIUS) / 2**stalls) / radius
+        rounds.append({"discount": discount, "discount_radius": radius})
+        easier = replace(plant, A=discount * plant.A, B=discount * plant.B)
+        start = _discounted(controller, discount)
+        cost = TrueCost(easier, support, start)
+        path = _descend(cost, cost.entries(start), _ROUND_ITERATIONS, 1e-4)
+        controller = _discounted(cost.controller(path[-1][1]), 1 / discount)
+    return controller, rounds
+
+
+def _discounted(controller: Controller, discount: float) -> Controller:
+    """On the plant `discount (A, B)`, these taps have the same poles times `discount`."""
+    Rc, Mc = (
+        [discount**k * tap for k, tap in enumerate(taps)] for taps in (controller.Rc, controller.Mc)
+    )
+    return Controller(Rc, Mc)

@@ -1,0 +1,100 @@
+"""Two-step synthesis with nothing global in it: its time and memory grow in step with the plant."""
+
+from collections.abc import Iterator
+from contextlib import nullcontext
+
+import numpy as np
+
+from twostep.errors import InputError, Skipped
+from twostep.model import checks, tap_maps, windows
+from twostep.model.checks import Sparse
+from twostep.model.controller import Controller, Design
+from twostep.model.patches import Patches, Patchwork
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality, make_support
+from twostep.monitor import phase
+from twostep.parallel import dask_cluster, run_blocks
+from twostep.plants.statespace import as_plant
+from twostep.solvers.choice import SolverLike, as_solver
+from twostep.solvers.local_columns import column_block, solve_block
+from twostep.synthesis.escalation import first_certified, weight_ladder
+
+
+def two_step_local(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    order: int = 2,
+    delta_weight: float = 0.1,
+    ridge: float = 0.0,
+    l1_weight: float = 0.0,
+    halo: int = 6,
+    tile: int = 24,
+    escalate: bool = True,
+    attempts: int = 6,
+    workers: int = 1,
+    scheduler: str | None = None,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise `‖E‖² + delta_weight ‖Delta‖² + ridge ‖v‖² + l1_weight ‖v‖₁`, column by column.
+
+    v holds the free entries of the taps. The desired closed loop is that of LQR, over an infinite
+    horizon, on a window around each tile of nodes. ‖E‖ is weighted by Q and R.
+
+    Args:
+        halo: hops around a tile that its Riccati equation sees; at least one more than the
+            controller spans. Slow, strongly coupled plants need more.
+        tile: nodes in a tile.
+        escalate: multiply `delta_weight` by 4 until the stability certificate passes, in at most
+            `attempts` tries.
+        workers: threads for the blocks of columns. The result does not depend on it.
+        scheduler: the address of a Dask scheduler, whose cluster then does the blocks.
+        solver: only `auto` and `structured` apply.
+    """
+    plant = as_plant(plant)
+    if not as_solver(solver).prefers_structured:
+        raise Skipped("two_step_local solves its columns directly; use solver=auto")
+    weights = weight_ladder(delta_weight, 4, attempts)
+    penalties = checks.number("ridge", ridge), checks.number("l1_weight", l1_weight)
+    hops = max(checks.whole("halo", halo), max(locality.reaches(order)) + 1)
+    tile, workers = checks.whole("tile", tile, 1), checks.whole("workers", workers, 1)
+    checks.flag("escalate", escalate)
+    if scheduler is not None and not isinstance(scheduler, str):
+        raise InputError(f"scheduler must be an address such as tcp://host:8786, got {scheduler!r}")
+
+    with phase("modelling"):
+        patterns = tap_maps.column_patterns(make_support(plant.network, locality, order))
+        patches = Patchwork(plant, tile).patches(hops)
+        patches.require_tractable()
+    jobs = workers if scheduler is None else -1
+
+    def tries() -> Iterator[tuple[float, Controller]]:
+        # The Riccati equations are most of the work, so one more pass serves all later weights.
+        for some in filter(None, (weights[:1], weights[1:])):
+            controllers = _solve(plant, patches, patterns, some, penalties, jobs)
+            yield from zip(some, controllers, strict=True)
+
+    with nullcontext() if scheduler is None else dask_cluster(scheduler):
+        controller = first_certified(plant, tries(), jobs) if escalate else next(tries())[1]
+    return controller.with_design(locality=locality)
+
+
+def _solve(
+    plant: Plant,
+    patches: Patches,
+    patterns: Sparse,
+    weights: list[float],
+    penalties: tuple[float, float],
+    workers: int,
+) -> Iterator[Controller]:
+    batches = patches.batches()
+    tasks = ((column_block(plant, patches[b], patterns), weights, *penalties) for b in batches)
+    with phase("solver"):
+        results = run_blocks(solve_block, tasks, len(batches), "columns", workers)
+    columns = patches.core[np.concatenate(batches)].indices  # in the order they were solved
+    solved, back = patterns[columns], np.argsort(columns)
+    for i in range(len(weights)):
+        values = windows.with_values(solved, np.concatenate([entries[i] for entries, _ in results]))
+        objective = sum(float(objectives[i]) for _, objectives in results)
+        taps = tap_maps.to_taps(plant, patterns, values[back].data)
+        yield Controller(*taps, Design("structured", objective))
