@@ -1,0 +1,8 @@
+# @package _global_
+# A marginally stable chain with an actuator at every node.
+defaults:
+  - override /plant: chain
+plant:
+  n: 20
+  density: 1.0
+  jitter: 0.2

@@ -1,0 +1,4 @@
+# @package _global_
+# The paper's example.
+defaults:
+  - override /plant: chain
