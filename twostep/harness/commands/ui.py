@@ -3,7 +3,11 @@
 import os
 import socket
 import sys
+import tempfile
+import time
+from collections import deque
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from typing import NoReturn
 
 from twostep.errors import InputError, TwostepError
@@ -11,6 +15,8 @@ from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
 from twostep.harness.config.settings import STORE_KEYS, Settings, parse_settings
 from twostep.harness.display import Display
+from twostep.harness.messages import one_line
+from twostep.harness.process_group import ProcessGroup
 from twostep.harness.tracking.sqlite import artifact_root
 from twostep.harness.tracking.tracker import unreachable
 
@@ -19,14 +25,16 @@ _USUAL_PORT = 5000
 
 
 def main(arguments: Sequence[str]) -> int:
-    """Become MLflow's server, which runs until Ctrl-C."""
+    """Serve until Ctrl-C."""
     parser = Parser("ui", "Browse the runs in MLflow's UI, on this machine only.")
     keys = f"port ({_USUAL_PORT}, or a free one), {', '.join(STORE_KEYS)}"
     parser.add_argument("keys", nargs="*", metavar="KEY=VALUE", help=keys)
     settings, own = parse_settings(parser.parse_args(arguments).keys, port=None)
-    if not settings.is_served:
+    if settings.is_served:
+        Display().say(how_to_look(settings))
+        return 0
+    with suppress(KeyboardInterrupt):
         _serve(settings, _port(own["port"]))
-    Display().say(how_to_look(settings))
     return 0
 
 
@@ -39,14 +47,30 @@ def _serve(settings: Settings, port: int) -> NoReturn:
         raise
     except Exception as error:
         raise TwostepError(unreachable(settings, error)) from None
-    address = f"http://{_HOST}:{port}/#/experiments/{store.experiment_id}/runs"
-    Display().say(f"The MLflow UI will be at {address} in a moment. Ctrl-C stops it.")
     server = [sys.executable, "-P", "-m", "mlflow", "server", "--workers", "1"]
-    server += ["--host", _HOST, "--port", str(port), "--uvicorn-opts", "--log-level warning"]
-    server += ["--backend-store-uri", store.client.tracking_uri, "--no-serve-artifacts"]
+    server += ["--host", _HOST, "--port", str(port), "--no-serve-artifacts"]
+    server += ["--backend-store-uri", store.client.tracking_uri]
     server += ["--default-artifact-root", artifact_root(settings.results_dir)]
     # The job runner is a handful of processes for features that a table of runs does not use.
-    os.execve(sys.executable, server, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ})
+    variables = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
+    with (
+        tempfile.TemporaryFile("w+", errors="replace") as log,
+        closing(ProcessGroup(server, stdout=log, stderr=log, env=variables)) as group,
+    ):
+        while group.alive and not _answers(port):
+            time.sleep(0.1)
+        if group.alive:
+            address = f"http://{_HOST}:{port}/#/experiments/{store.experiment_id}/runs"
+            Display().say(f"The MLflow UI is at {address}\nCtrl-C stops it.")
+        group.process.wait()
+        log.seek(0)
+        last_words = one_line(" ".join(deque(log, maxlen=3)))
+    raise TwostepError(f"MLflow's server stopped: {last_words}")
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((_HOST, port)) == 0
 
 
 def _port(wanted: str | None) -> int:

@@ -9,6 +9,7 @@ version is capped, and a test holds the result to that of `hydra.compose`.
 import difflib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -76,6 +77,7 @@ class Composer:
             choices = {group: name for group, name in known.items() if not _is_hydras(group)}
             for override in found.config_overrides:
                 _apply(override, config, choices)
+            OmegaConf.register_new_resolver("hydra", partial(_runtime, choices), replace=True)
             resolved = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
         return cast(dict[str, Any], resolved), choices
 
@@ -104,7 +106,7 @@ def plain_errors() -> Iterator[None]:
     except MissingMandatoryValue as error:
         raise InputError(f"{error.full_key} has no value; give {error.full_key}=...") from None
     except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key}: {_first_line(error)}") from None
+        raise InputError(f"{error.full_key or 'config'}: {_first_line(error)}") from None
     except HydraException as error:
         cause = f": {_first_line(error.__cause__)}" if error.__cause__ else ""
         raise InputError(one_line(f"{error}{cause}").removeprefix(": ")) from None
@@ -114,6 +116,8 @@ def plain_errors() -> Iterator[None]:
 
 def _apply(override: Override, config: DictConfig, choices: dict[str, Any]) -> None:
     key = override.key_or_group
+    if key in choices:  # a group with no folder, which Hydra takes for a key
+        raise InputError(f"no {key} {override.value()!r}")
     parent, _, name = key.rpartition(".")
     siblings = OmegaConf.select(config, parent, throw_on_missing=False)
     if not (override.is_add() or override.is_force_add() or override.is_delete()):
@@ -128,9 +132,18 @@ def _apply(override: Override, config: DictConfig, choices: dict[str, Any]) -> N
     ConfigLoaderImpl._apply_overrides_to_config([override], config)
 
 
+def _runtime(choices: dict[str, Any], path: str) -> Any:
+    """`${hydra:...}`, for what is known before a job runs."""
+    if path == "runtime.cwd":
+        return str(Path.cwd())
+    if (group := path.removeprefix("runtime.choices.")) in choices:
+        return choices[group]
+    raise ValueError(f"hydra:{path} is not available, only runtime.cwd and runtime.choices.GROUP")
+
+
 def _hint(name: str, known: Sequence[Any] | None, otherwise: str = "") -> str:
     options = sorted({str(option) for option in known or ()} - {"_target_"})
-    if close := difflib.get_close_matches(name, options, n=1, cutoff=0.75):
+    if close := difflib.get_close_matches(name, options, n=1, cutoff=0.8):
         return f"; did you mean {close[0]}?"
     return (f"; there are {', '.join(options)}" if options else "") + otherwise
 

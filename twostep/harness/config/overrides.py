@@ -21,9 +21,11 @@ _SYNTAX = re.compile(r"""[\[{'"]|\w+\(.*\)$""")  # a list, a mapping, a quotatio
 def parse(argument: str, loader: ConfigLoader) -> Override:
     """Parse one override. Unlike in Hydra, a path with `#` or `é` in it needs no quotes."""
     key, equals, value = argument.partition("=")
-    if not equals and not key.startswith("~"):
+    if not key or not (equals or key.startswith("~")):
         raise InputError(f"expected KEY=VALUE, got {argument!r}")
-    attempts = [argument]
+    if key == "+experiment":  # as Hydra's own tutorial writes it
+        key = "experiment"
+    attempts = [f"{key}{equals}{value}"]
     if key.lstrip("+") in TEXT_KEYS and value != "null":
         attempts = [f"{key}={_quoted(unquoted(value))}"]
     elif equals and not _SYNTAX.match(value):

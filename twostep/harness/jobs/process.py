@@ -1,4 +1,4 @@
-"""A worker process that can be ended with all of its children, and that never outlives us."""
+"""Starting a worker process, and hearing from it or of its death."""
 
 import os
 import signal
@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
 
-import psutil
+from twostep.harness.process_group import ProcessGroup
 
 _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
@@ -19,15 +19,10 @@ _THREAD_VARIABLES = (
     "RAYON_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-# Leads the worker's process group and ends it when its input closes, as it does when we die, even
-# by `kill -9`. A thread in the worker could not do this: native code may never release the GIL.
-_GUARD = "trap '' TERM HUP; read _; kill -TERM 0; sleep 1; kill -KILL 0"
-# Long enough for joblib's resource tracker to remove its shared memory.
-_GRACE_S = 1.0
 
 
-class WorkerProcess:
-    """Runs `twostep.harness.jobs.worker` in a process group that Ctrl-C does not reach."""
+class WorkerProcess(ProcessGroup):
+    """Runs `twostep.harness.jobs.worker`, with `threads` for each native library."""
 
     def __init__(self, threads: int, variables: Mapping[str, str]) -> None:
         self.threads = threads
@@ -37,25 +32,14 @@ class WorkerProcess:
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),  # the same twostep as ours
             **variables,
         }
-        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", _GUARD], stdin=subprocess.PIPE, process_group=0, **quiet
-        )
         self._connection, theirs = Pipe()
         with theirs:
-            self._worker = subprocess.Popen(
+            super().__init__(
                 [sys.executable, "-P", "-m", "twostep.harness.jobs.worker", str(theirs.fileno())],
-                stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                process_group=self._guard.pid,
                 env=environment,
             )
-
-    @property
-    def alive(self) -> bool:
-        """Whether the worker still runs."""
-        return self._worker.poll() is None
 
     def send(self, message: object) -> None:
         """Send a message. That the worker is dead shows in `receive`."""
@@ -72,31 +56,12 @@ class WorkerProcess:
             if alive:
                 return "silent", None
         with suppress(subprocess.TimeoutExpired):
-            self._worker.wait(_GRACE_S)
-        return "died", _cause_of_death(self._worker.returncode)
+            self.process.wait(5)  # the pipe closes a moment before the status is there
+        return "died", _cause_of_death(self.process.returncode)
 
-    def end(self) -> None:
-        """End the worker and every process that it started, wherever they are in their work."""
-        children = []
-        if self.alive:
-            with suppress(psutil.Error):  # by descent too, for those that left the group
-                children = psutil.Process(self._worker.pid).children(recursive=True)
-        self._worker.kill()
-        self._worker.wait()
-        self._signal_group(signal.SIGTERM)
-        for child in children:
-            with suppress(psutil.Error):
-                child.terminate()
-        for survivor in psutil.wait_procs(children, _GRACE_S)[1]:
-            with suppress(psutil.Error):
-                survivor.kill()
-        self._signal_group(signal.SIGKILL)
-        self._guard.communicate()
+    def close(self) -> None:
+        super().close()
         self._connection.close()
-
-    def _signal_group(self, number: int) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._guard.pid, number)
 
 
 def _cause_of_death(code: int | None) -> str:

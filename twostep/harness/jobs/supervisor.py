@@ -89,7 +89,7 @@ class Supervisor:
     def close(self) -> None:
         """End the worker process. The next task gets a new one."""
         if self._process:
-            self._process.end()
+            self._process.close()
             self._process = None
 
     def _process_for(self, task: Task) -> WorkerProcess:

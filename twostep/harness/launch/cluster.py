@@ -5,12 +5,12 @@ lost. With the handles here, each lost task gets a record, and Ctrl-C cancels th
 """
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import submitit
@@ -24,22 +24,22 @@ from twostep.harness.messages import explain, one_line, root_cause
 from twostep.harness.record import RESULT, Record, read_record
 
 _POLL_S = 0.25
+_FILE_SYSTEM_LAG_S = 30
+_Handle = submitit.Job[Record]
 
 
 def run_on_cluster(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> None:
     """Submit the tasks batch by batch. They need only the file system, so they outlive a kill."""
     logging.getLogger("submitit").setLevel(logging.ERROR)
-    waiting: dict[submitit.Job[Record], Task] = {}
+    waiting: dict[_Handle, Task] = {}
     try:
         for first in range(0, len(tasks), launcher.batch):
             batch = tasks[first : first + launcher.batch]
             submitted = time.time()
             waiting = dict(zip(_submit(batch, launcher), batch, strict=True))
-            while waiting:
-                time.sleep(_POLL_S)
-                for handle in [handle for handle in waiting if handle.done()]:
-                    task = waiting.pop(handle)
-                    listener.finished(task, _collect(handle, task, submitted))
+            for handle in _as_completed(list(waiting), launcher):
+                task = waiting.pop(handle)
+                listener.finished(task, _collect(handle, task, submitted))
     finally:
         for handle in waiting:
             handle.cancel(check=False)
@@ -51,7 +51,7 @@ def _run_task(task: Task) -> Record:
         return supervisor.run(task, lambda *_: None)
 
 
-def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[submitit.Job[Record]]:
+def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[_Handle]:
     cluster = launcher.kind.removeprefix("submitit_")
     common = {field.name for field in fields(BaseQueueConf)}
     options: dict[str, Any] = {
@@ -68,8 +68,21 @@ def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[submitit.Job[Reco
         raise TwostepError(f"{launcher.kind} could not submit the jobs: {cause}") from None
 
 
-def _collect(handle: submitit.Job[Record], task: Task, submitted: float) -> Record:
-    error = handle.exception()
+def _as_completed(handles: Sequence[_Handle], launcher: Launcher) -> Iterator[_Handle]:
+    """Lost tasks share one wait for late results, where submitit would wait for each in turn."""
+    lag = _FILE_SYSTEM_LAG_S if launcher.kind == "submitit_slurm" else 0
+    ended = dict.fromkeys(handles, math.inf)
+    while ended:
+        time.sleep(_POLL_S)
+        for handle in [handle for handle in ended if handle.done()]:
+            ended[handle] = min(ended[handle], time.monotonic())
+            if handle.paths.result_pickle.exists() or time.monotonic() >= ended[handle] + lag:
+                del ended[handle]
+                yield handle
+
+
+def _collect(handle: _Handle, task: Task, submitted: float) -> Record:
+    error = handle.exception() if handle.paths.result_pickle.exists() else "no result"
     if error is None:
         return handle.result()
     if (task.folder / RESULT).exists():
@@ -77,6 +90,6 @@ def _collect(handle: submitit.Job[Record], task: Task, submitted: float) -> Reco
     if handle.state == "TIMEOUT" or "timed-out" in str(error):
         outcome = Outcome("timeout", "no result within hydra.launcher.timeout_min")
     else:
-        logs = Path(handle.paths.folder)
-        outcome = Outcome("failed", f"task {handle.job_id} was lost ({handle.state}); see {logs}")
+        lost = f"task {handle.job_id} was lost ({handle.state}); see {handle.paths.stderr}"
+        outcome = Outcome("failed", lost)
     return finish(task, outcome, submitted, host=None, threads=None)

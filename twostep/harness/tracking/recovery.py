@@ -7,7 +7,8 @@ from mlflow.entities import Run
 from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import TwostepError
-from twostep.harness.sweep_folder import MANIFEST
+from twostep.harness.storage import remove_partial_files
+from twostep.harness.sweep_folder import MANIFEST, read_manifest
 from twostep.harness.tracking.store import FOLDER, SWEEP, Store, tagged
 from twostep.harness.tracking.upload import Warn, upload_if_idle
 
@@ -29,9 +30,17 @@ def close_dead_sweeps(store: Store, own: Path, warn: Warn, *, shared: bool) -> N
         # Someone else's folder, say, or a damaged one: it must not cost this sweep its upload.
         with suppress(TwostepError, OSError):
             if (folder / MANIFEST).exists():
-                upload_if_idle(store, folder, warn)
+                if upload_if_idle(store, folder, warn) is not None:
+                    _tidy(folder)
             elif not shared:
                 _close(store, parent)
+
+
+def _tidy(sweep: Path) -> None:
+    # The tasks of a cluster outlive their sweep, and may be writing still.
+    if not read_manifest(sweep).environment["launcher"].startswith("submitit"):
+        for folder in [sweep, *sweep.glob("*/")]:
+            remove_partial_files(folder)
 
 
 def _close(store: Store, parent: Run) -> None:

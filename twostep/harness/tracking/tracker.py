@@ -4,6 +4,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,7 +43,8 @@ class Tracker:
         return self._complete
 
     def _work(self) -> None:
-        import twostep.harness.tracking.recovery  # noqa: F401 (slow, and not the store's fault)
+        with suppress(Exception):  # takes seconds, which are not the store's; a failure shows below
+            import twostep.harness.tracking.recovery  # noqa: F401
 
         self._attempt(lambda upload: None)
         while (job := self._jobs.get()) is not None:

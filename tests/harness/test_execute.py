@@ -1,0 +1,85 @@
+"""One job, in this process: how its config reaches the method, and how it is scored."""
+
+import pytest
+
+import twostep
+from twostep.harness.config.plan import make_plan
+from twostep.harness.jobs.execute import execute
+from twostep.harness.jobs.targets import allow_imports, build_method
+from twostep.harness.record import read_history
+
+
+@pytest.fixture
+def run(bare_lab):
+    def run(*overrides):
+        (job,) = make_plan(bare_lab.toy(*overrides), bare_lab.user).jobs
+        return execute(job, bare_lab.root, lambda *_: None)[0]
+
+    return run
+
+
+def test_metrics_are_those_of_the_saved_controller(run, tmp_path):
+    outcome = run()
+    saved = twostep.evaluate(twostep.chain(), twostep.load_controller(tmp_path / "controller.npz"))
+    assert (outcome.status, outcome.solver) == ("solved", "by hand")
+    assert outcome.metrics["lqr_cost_ratio"] == pytest.approx(saved.lqr_cost_ratio, rel=1e-12)
+    assert 0 < outcome.metrics["step_two_time_s"] < outcome.metrics["solve_time_s"]
+    assert read_history(tmp_path) == [{"descent": 3}, {"descent": 2}, {"descent": 1}]
+
+
+def test_an_unstable_controller_is_kept_and_has_no_cost(run, tmp_path):
+    outcome = run("method.gain=5")
+    assert outcome.status == "unstable"
+    assert "lqr_cost" not in outcome.metrics
+    assert (tmp_path / "controller.npz").exists()
+
+
+@pytest.mark.parametrize(
+    ("act", "status", "reason"),
+    [
+        ("infeasible", "infeasible", "nothing fits"),
+        ("skipped", "skipped", "too large"),
+        ("gave_up", "failed", "too many iterations"),
+        ("raise", "failed", "ZeroDivisionError: the [red]toy[/red] broke across lines"),
+        ("exit", "failed", "SystemExit: 0"),
+    ],
+)
+def test_what_a_method_raises(run, tmp_path, act, status, reason):
+    outcome = run(f"method.act={act}")
+    assert (outcome.status, outcome.reason, outcome.bad_input) == (status, reason, False)
+    assert outcome.metrics["solve_time_s"] > 0
+    assert not (tmp_path / "controller.npz").exists()
+
+
+@pytest.mark.parametrize(
+    ("override", "reason"),
+    [
+        ("method.act=bad_input", "gain must be smaller"),
+        ("method.act=wrong_type", "must return a twostep.Controller, got str"),
+        ("+method.gian=1", "does not fit toys.toy: got an unexpected keyword argument 'gian'"),
+        ("method._target_=toys.nope", "cannot load _target_ toys.nope"),
+        ("method._target_=nope.toy", "No module named 'nope'"),
+        ("solver._target_=toys.double", "solver: the config does not fit toys.double"),
+        ("method.scales=[{_target_:toys.Scale,factor:-1}]", "factor must not be negative"),
+        ("method.scales=[{_target_:toys.Scale}]", "method.scales: cannot build toys.Scale"),
+        ("constraint.hops=-1", "hops must be a whole number"),
+    ],
+)
+def test_bad_input_within_a_job(run, override, reason):
+    outcome = run(override)
+    assert (outcome.status, outcome.bad_input) == ("failed", True)
+    assert reason in outcome.reason
+
+
+def test_nested_targets_are_built(run):
+    scales = "[{_target_:toys.Scale,factor:0.5},{_target_:toys.Scale,factor:3}]"
+    assert run(f"method.scales={scales}").metrics["gain"] == 0.75
+
+
+def test_a_method_that_takes_anything_is_given_everything(bare_lab):
+    overrides = bare_lab.toy("method._target_=toys.keys_only", "solver=scs")
+    (job,) = make_plan(overrides, bare_lab.user).jobs
+    allow_imports(job)
+    keys = build_method(job)(None, None)
+    assert keys["solver"].name == "scs"
+    assert {"horizon": 20, "order": None, "zero_last_tap": True}.items() <= keys.items()

@@ -1,0 +1,85 @@
+"""Every launcher gives the records, the parent run and the table of a serial sweep."""
+
+import os
+import signal
+
+import joblib
+import pytest
+
+from twostep.harness.sweep_folder import sweep_folders
+
+ACTS = "method.act=solve,crash,infeasible"
+TWO = {
+    "joblib": ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"],
+    "submitit_local": ["hydra/launcher=submitit_local", "hydra.sweeper.max_batch_size=2"],
+}
+
+
+def untimed(record):
+    metrics = {name: value for name, value in record.metrics.items() if "_time_s" not in name}
+    return record.name, record.status, record.reason, record.fingerprint, record.config, metrics
+
+
+def test_launchers_agree(lab):
+    lab.results = lab.results.rename(lab.root / "a b #é")
+    serial = lab.sweep(ACTS)
+    for launcher, overrides in TWO.items():
+        sweep = lab.sweep(ACTS, *overrides)
+        assert list(map(untimed, sweep.records)) == list(map(untimed, serial.records))
+        for record in sweep.records:
+            used = [record.environment[key] for key in ("launcher", "workers", "threads")]
+            assert used == [launcher, 2, 1]
+    parents, _ = lab.runs()
+    assert len(parents) == 3
+    for parent in parents:
+        statuses = [run.data.tags["status"] for run in lab.store().jobs(parent)]
+        assert (parent.info.status, statuses) == ("FAILED", ["solved", "failed", "infeasible"])
+
+
+def test_joblib_runs_jobs_at_the_same_time(lab):
+    sweep = lab.sweep("method.act=meet", "plant.seed=1,2", "timeout_s=120", *TWO["joblib"])
+    assert [record.status for record in sweep.records] == ["solved", "solved"]
+
+
+@pytest.mark.skipif(joblib.cpu_count() < 2, reason="BLAS takes no more threads than cores")
+def test_threads_are_set_for_each_job(lab):
+    records = lab.sweep("threads=1,2").records
+    assert [record.environment["threads"] for record in records] == [1, 2]
+
+
+def test_slurm_that_refuses_the_jobs(lab, monkeypatch):
+    for tool in ("sbatch", "srun"):
+        (lab.root / tool).write_text("#!/bin/sh\necho 'invalid partition' >&2\nexit 1\n")
+        (lab.root / tool).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{lab.root}{os.pathsep}{os.environ['PATH']}")
+    done = lab.run("hydra/launcher=submitit_slurm")
+    assert done.status == 1
+    assert "error: submitit_slurm could not submit the jobs: invalid partition" in done.err
+
+
+def test_a_task_that_dies_whole_gets_a_record(lab):
+    sweep = lab.sweep("method.act=kill_task,solve", *TWO["submitit_local"])
+    assert [record.status for record in sweep.records] == ["failed", "solved"]
+    assert "was lost" in sweep.records[0].reason
+
+
+def test_stopping_the_sweep_cancels_its_tasks(lab):
+    process = lab.start("method.act=hang", *TWO["submitit_local"])
+    lab.wait_until(lambda: len(lab.pids()) == 2)
+    process.send_signal(signal.SIGTERM)
+    assert process.wait() == 130
+    lab.assert_jobs_ended()
+
+
+def test_eight_sweeps_at_once_on_an_empty_results_dir(bare_lab):
+    processes = [bare_lab.start("method.gain=0.4,0.5") for _ in range(8)]
+    for process in processes:
+        _, err = process.communicate()
+        assert (process.returncode, "warning" in err) == (0, False), err
+    assert len(sweep_folders(bare_lab.results)) == 8
+    parents, children = bare_lab.runs()
+    assert [parent.info.status for parent in parents] == ["FINISHED"] * 8
+    assert [len(bare_lab.store().jobs(parent)) for parent in parents] == [2] * 8
+    jobs = sorted(record.job for record in bare_lab.records())
+    assert sorted(run.data.tags["twostep.job"] for run in children) == jobs
+    assert len(set(jobs)) == 16

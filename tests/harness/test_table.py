@@ -1,0 +1,99 @@
+"""What the terminal shows."""
+
+import io
+import sys
+from pathlib import Path
+
+import pytest
+
+from twostep.harness import display
+from twostep.harness.sweep import run_sweep
+from twostep.harness.table import duration, table
+
+METRICS = {
+    "lqr_cost_ratio": 1.033493,
+    "optimality_gap": 0.01951,
+    "spectral_radius": 0.87902,
+    "l1_norm": 1.47785,
+    "solve_time_s": 0.82,
+}
+
+
+def test_rows_marks_and_reasons(make_record):
+    large = {"lqr_cost_ratio": 1.01, "spectral_radius_bound": 0.9001, "optimality_gap": -1e-9}
+    records = [
+        make_record(metrics=METRICS),
+        make_record("[b]mine", metrics=large, estimated=["lqr_cost_ratio"]),
+        make_record("exact", "infeasible", reason="no\x1b[2J way"),
+        make_record("exact", "infeasible", reason="no\x1b[2J way"),
+    ]
+    assert table(records).plain.splitlines() == [
+        "method    status      cost/LQR    gap  radius  l1_norm    time",
+        "--------------------------------------------------------------",
+        "two_step  solved       1.03349  1.95%   0.879    1.478  820 ms",
+        "[b]mine   solved      ~1.01000  0.00%  <0.901        -       -",
+        "exact     infeasible         -      -       -        -       -",
+        "exact     infeasible         -      -       -        -       -",
+        "",
+        "~ an estimate, < an upper bound",
+        "exact and 1 more: no [2J way",
+    ]
+
+
+def test_a_narrow_terminal_gets_headings_and_a_pipe_one_line_for_each_job(make_record):
+    records = [
+        make_record(method, metrics=METRICS, swept={"method": method, "problem": problem})
+        for method in ("two_step_low_order", "virtually_local_tuned")
+        for problem in ("unstable_sparse_chain", "power_grid_case39")
+    ]
+    narrow = table(records, 80).plain.splitlines()
+    assert max(map(len, narrow)) <= 80
+    assert [line.split()[0] for line in narrow[2:] if line] == [
+        "problem=unstable_sparse_chain",
+        "two_step_low_order",
+        "virtually_local_tuned",
+        "problem=power_grid_case39",
+        "two_step_low_order",
+        "virtually_local_tuned",
+    ]
+    piped = table(records).plain.splitlines()[2:]
+    assert [line.split()[:2] for line in piped] == [[r.swept["problem"], r.method] for r in records]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"),
+    [(0.00123, "1.2 ms"), (0.9996, "1.00 s"), (12.34, "12.3 s"), (4000, "4000 s")],
+)
+def test_duration(seconds, text):
+    assert duration(seconds) == text
+
+
+def test_a_terminal_gets_a_bar(monkeypatch, capsys):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    screen = display.Display()
+    with screen.running(1, 0):
+        screen.progress(Path("job"), "[b]toy", "columns", 1, 4)
+    err = capsys.readouterr().err
+    assert "[b]toy: columns" in err
+    assert "25%" in err
+
+
+def test_a_pipe_gets_a_jobs_progress_as_lines(lab, monkeypatch):
+    monkeypatch.setattr(display, "_PIPED_PROGRESS_EVERY_S", 0)
+    lines = []
+
+    class Listening(display.Display):
+        def note(self, text):
+            lines.append(str(text))
+            (lab.signals / "go").touch()
+
+    run_sweep(lab.toy("method.act=wait"), lab.user, display=Listening())
+    assert "toy chain: waiting 25%" in lines
+
+
+def test_a_terminal_without_unicode(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    monkeypatch.setattr(sys, "stdout", stream)
+    display.Display().say("résultats")
+    assert stream.buffer.getvalue() == b"r?sultats\n"

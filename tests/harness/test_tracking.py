@@ -1,0 +1,175 @@
+"""MLflow as a real server, as a dead one, and with things deleted from it."""
+
+import http.server
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import urllib.request
+
+import psutil
+import pytest
+
+from twostep.harness.record import read_record, write_record
+from twostep.harness.tracking import fields, tracker
+
+
+def fetch(url):
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as answer:
+            return answer.read()
+    except OSError:
+        return None
+
+
+def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch):
+    lab, port = bare_lab, bare_lab.free_port()
+    uri = f"http://127.0.0.1:{port}"
+    done = lab.run("plant.seed=1,2,3", f"tracking_uri={uri}")
+    assert done.status == 0
+    warning = f"warning: cannot use the MLflow store at {uri}: Connection refused"
+    assert (done.err.count("warning"), warning in done.err) == (1, True)
+    assert done.out.endswith(f"twostep upload tracking_uri={uri}\n")
+    assert lab.cli("upload", f"tracking_uri={uri}").status == 1
+
+    home = lab.root / "server"
+    home.mkdir()
+    shutil.copy(empty_database, home)
+    command = [sys.executable, "-m", "mlflow", "server", "--port", str(port), "--workers", "1"]
+    command += ["--host", "127.0.0.1", "--backend-store-uri", "sqlite:///mlflow.db"]
+    environment = {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    lab.spawn(command, cwd=home, env=environment, **quiet)
+    lab.wait_until(lambda: fetch(f"{uri}/health"))
+
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
+    assert "Uploaded 3 jobs" in lab.cli("upload").out
+    assert "Uploaded 0 jobs" in lab.cli("upload").out
+    (parent,), children = lab.runs(uri)
+    assert (parent.info.status, len(children)) == ("FINISHED", 3)
+    assert len(list(home.glob("mlartifacts/**/controller.npz"))) == 3
+    client = lab.store(uri).client
+    assert len(client.get_metric_history(children[0].info.run_id, "descent")) == 3
+
+    # A sweep with another results_dir finds the first dead, and one on another machine not.
+    client.set_terminated(parent.info.run_id, "RUNNING")
+    far = {"twostep.sweep": "far", "twostep.folder": str(lab.root / "not" / "mounted")}
+    client.create_run(parent.info.experiment_id, tags=far, run_name="far")
+    done = lab.run("results_dir=other")
+    assert (done.status, done.out.splitlines()[-1]) == (0, f"Open the MLflow UI: {uri}")
+    assert [run.info.status for run in lab.runs(uri)[0]] == ["FINISHED", "RUNNING", "FINISHED"]
+    assert not list(lab.root.glob("[ro]*/mlflow.db"))
+
+
+def test_a_failing_server_is_not_asked_again_for_each_job(bare_lab, monkeypatch):
+    requests = []
+
+    class Unavailable(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            self.send_error(503)
+
+        def log_message(self, *_):
+            pass
+
+    monkeypatch.setattr(tracker, "_RETRY_AFTER_S", float("inf"))
+    with http.server.HTTPServer(("127.0.0.1", 0), Unavailable) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        uri = f"http://me:secret@127.0.0.1:{server.server_port}"
+        done = bare_lab.run("plant.seed=range(10)", f"tracking_uri={uri}")
+        server.shutdown()
+    assert (done.status, len(bare_lab.records()), done.err.count("warning")) == (0, 10, 1)
+    assert 1 <= len(requests) <= 2
+    written = [path.read_bytes() for path in bare_lab.results.rglob("*") if path.is_file()]
+    assert not any(b"secret" in text for text in [*written, (done.out + done.err).encode()])
+
+
+def test_a_server_that_never_answers(bare_lab, monkeypatch):
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        done = bare_lab.run(f"tracking_uri=http://127.0.0.1:{silent.getsockname()[1]}")
+    assert (done.status, len(bare_lab.records())) == (0, 1)
+    assert "timed out" in done.err
+
+
+def test_a_deleted_experiment_stays_deleted_and_another_takes_over(lab):
+    store = lab.store()
+    store.client.delete_experiment(store.experiment_id)
+    done = lab.run()
+    assert done.status == 0
+    assert "'twostep' is deleted; using 'twostep-2'" in done.err
+    assert (lab.store().experiment, len(lab.runs()[1])) == ("twostep-2", 1)
+
+
+def test_upload_does_not_bring_deleted_runs_back(lab):
+    lab.sweep("plant.seed=1,2", "tracking_experiment=it's 100%")
+    store = lab.store(experiment="it's 100%")
+    store.client.delete_run(store.jobs(next(store.sweeps()))[0].info.run_id)
+    assert "Uploaded 0 jobs" in lab.cli("upload", "tracking_experiment=it's 100%").out
+
+
+def test_a_damaged_database_is_named_and_left_alone(lab):
+    (lab.results / "mlflow.db").write_text("not a database " * 100)
+    done = lab.run()
+    assert (done.status, len(lab.records())) == (0, 1)
+    assert "file is not a database" in done.err
+    assert (lab.results / "mlflow.db").read_text() == "not a database " * 100
+
+
+def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
+    odd = ["a[0]", "../up", ".", "é %", "x" * 300]
+    record = make_record(
+        config={**dict.fromkeys(odd, "v" * 9000), "many": {str(k): k for k in range(150)}},
+        metrics=dict.fromkeys(odd, 1.0),
+        estimated=["lqr_cost", "gap"],
+        reason="r" * 9000,
+    )
+    store = lab.store()
+    run = store.client.create_run(store.experiment_id, tags=fields.job_tags(record))
+    metrics = fields.job_metrics(record, [{"step": float(k)} for k in range(1100)])
+    store.client.log_batch(run.info.run_id, metrics, fields.job_params(record))
+    data = store.client.get_run(run.info.run_id).data
+    assert (len(data.params), len(data.metrics)) == (155, 6)
+    assert data.tags["estimated"] == "lqr_cost,gap"
+
+
+def test_a_record_from_a_later_version(tmp_path, make_record):
+    write_record(make_record(), tmp_path)
+    path = tmp_path / "result.json"
+    path.write_text(path.read_text().replace('"format": 1', '"format": 1, "new_key": 0'))
+    assert read_record(tmp_path).status == "solved"
+    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
+    with pytest.raises(ValueError, match="format 2 needs a newer twostep"):
+        read_record(tmp_path)
+
+
+def test_the_ui_serves_the_runs_on_loopback_only(lab):
+    lab.results = lab.results.rename(lab.root / "50% #é")
+    lab.sweep()
+    port = lab.free_port()
+    script = "import sys; from twostep.harness.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", script, "ui", f"results_dir={lab.results}", f"port={port}"]
+    process = lab.spawn(command)
+    assert f"http://127.0.0.1:{port}/" in process.stdout.readline()
+    run_id = lab.runs()[1][0].info.run_id
+    url = f"http://127.0.0.1:{port}/get-artifact?path=result.json&run_uuid={run_id}"
+    assert b'"status": "solved"' in fetch(url)
+
+    family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+    assert {each.laddr.ip for member in family for each in member.net_connections()} == {
+        "127.0.0.1"
+    }
+    assert all(member.environ()["MLFLOW_DISABLE_TELEMETRY"] == "true" for member in family)
+    assert "cannot listen on port" in lab.cli("ui", f"port={port}").err
+    os.killpg(process.pid, signal.SIGINT)
+    assert (process.communicate()[1], process.returncode) == ("", 0)
+    lab.wait_until(lambda: fetch(url) is None)
+
+
+def test_telemetry_is_off_unless_the_user_turns_it_on():
+    script = "import os, twostep.harness; print(os.environ['MLFLOW_DISABLE_TELEMETRY'])"
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("MLFLOW")}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"true\n"

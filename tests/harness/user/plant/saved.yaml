@@ -1,0 +1,2 @@
+_target_: toys.saved_plant
+path: ???

@@ -1,0 +1,4 @@
+# @package _global_
+defaults:
+  - override /plant: mesh
+  - override /constraint: none
