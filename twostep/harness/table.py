@@ -77,10 +77,10 @@ def _result_columns(records: Sequence[Record]) -> list[_Column]:
         return _Column(title, [Text(cell(record) or "-") for record in records], numeric=True)
 
     numbers = [
-        column("cost/LQR", lambda record: _cell(record, "lqr_cost_ratio", _fixed(5))),
-        column("gap", lambda record: _cell(record, "optimality_gap", _percent)),
+        column("cost/LQR", lambda record: _cell(record, "lqr_cost_ratio", fixed(5))),
+        column("gap", lambda record: _cell(record, "optimality_gap", percent)),
         column("radius", _radius),
-        column("l1_norm", lambda record: _cell(record, "l1_norm", _fixed(3))),
+        column("l1_norm", lambda record: _cell(record, "l1_norm", fixed(3))),
         column("time", lambda record: _cell(record, "solve_time_s", duration)),
     ]
     status = _Column("status", [status_text(record.status) for record in records])
@@ -96,16 +96,18 @@ def _cell(record: Record, metric: str, form: Callable[[float], str]) -> str:
 def _radius(record: Record) -> str:
     bound = record.metrics.get("spectral_radius_bound")
     if "spectral_radius" in record.metrics or bound is None:
-        return _cell(record, "spectral_radius", _fixed(3))
-    return _BOUND + _fixed(3)(math.ceil(bound * 1000) / 1000)  # rounded up, to stay a bound
+        return _cell(record, "spectral_radius", fixed(3))
+    return _BOUND + fixed(3)(math.ceil(bound * 1000) / 1000)  # rounded up, to stay a bound
 
 
-def _fixed(decimals: int) -> Callable[[float], str]:
+def fixed(decimals: int) -> Callable[[float], str]:
+    """Writes a number with these decimals, or with an exponent if it is large."""
     return lambda value: f"{value:z.{decimals}f}" if abs(value) < 1000 else f"{value:.1e}"
 
 
-def _percent(value: float) -> str:
-    return _fixed(2)(100 * value) + "%"
+def percent(value: float) -> str:
+    """A share, to two decimals of a percent."""
+    return fixed(2)(100 * value) + "%"
 
 
 def _width(columns: Sequence[_Column]) -> int:
