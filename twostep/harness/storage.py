@@ -29,10 +29,15 @@ def writing_to(path: Path) -> Iterator[None]:
         raise CannotWrite(f"cannot write {path}: {error.strerror or error}") from None
 
 
+def write_bytes(path: Path, contents: bytes) -> None:
+    """Write the whole file or nothing."""
+    with writing_to(path), atomic_write(path) as stream:
+        stream.write(contents)
+
+
 def write_text(path: Path, text: str) -> None:
     """Write `text` as UTF-8, whatever the locale."""
-    with writing_to(path), atomic_write(path) as stream:
-        stream.write(text.encode(errors="backslashreplace"))
+    write_bytes(path, text.encode(errors="backslashreplace"))
 
 
 def write_json(path: Path, data: Mapping[str, Any]) -> None:
