@@ -1,11 +1,12 @@
 """Hydra's composition, arranged to be cheap for each job, with its errors in one line.
 
 A full composition reads every file again and builds Hydra's own large config, which costs more
-than a small job. So it is done once, for the launcher and the experiment. A job takes Hydra's
-defaults list and merges the files that were already read. That needs Hydra's internals: its
-version is capped, and a test holds the result to that of `hydra.compose`.
+than a small job. So it is done once, for the launcher and the experiment. Jobs share the files
+that were read and, where they pick the same options, the merged config. That needs Hydra's
+internals: its version is capped, and a test holds the result to that of `hydra.compose`.
 """
 
+import copy
 import difflib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -50,6 +51,7 @@ class Composer:
         self.loader = ConfigLoaderImpl(search_path)
         self._repository = CachingConfigRepository(self.loader.repository)
         self._files: dict[tuple[str | None, str | None], DictConfig] = {}
+        self._merged: dict[tuple[str, ...], tuple[DictConfig, dict[str, Any]]] = {}
 
     def groups(self) -> dict[str, list[str]]:
         """The options of each group, without Hydra's own."""
@@ -58,28 +60,40 @@ class Composer:
 
     def whole(self, overrides: Sequence[Override]) -> DictConfig:
         """The config with Hydra's own node, unresolved."""
-        lines = [
-            f"{each.get_key_element()}={each.get_value_element_as_str()}" for each in overrides
-        ]
+        lines = list(map(_line, overrides))
         with plain_errors():
             return self.loader.load_configuration(_PRIMARY, lines, RunMode.RUN)
 
     def job(self, overrides: Sequence[Override]) -> tuple[dict[str, Any], dict[str, Any]]:
         """The resolved config of one job, and the option that it takes from each group."""
+        picks = [each for each in overrides if self._picks_an_option(each)]
         with plain_errors():
+            merged, choices = self._merge(picks)
+            config = copy.deepcopy(merged)
+            for override in overrides:
+                if not self._picks_an_option(override):
+                    _apply(override, config, choices)
+            OmegaConf.register_new_resolver("hydra", partial(_runtime, choices), replace=True)
+            resolved = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        return cast(dict[str, Any], resolved), choices
+
+    def _picks_an_option(self, override: Override) -> bool:
+        is_group = self._repository.group_exists(override.key_or_group)
+        return is_group and not isinstance(override.value(), dict)
+
+    def _merge(self, picks: list[Override]) -> tuple[DictConfig, dict[str, Any]]:
+        key = tuple(map(_line, picks))
+        if key not in self._merged:
             found = create_defaults_list(
-                self._repository, _PRIMARY, list(overrides), prepend_hydra=True, skip_missing=False
+                self._repository, _PRIMARY, picks, prepend_hydra=True, skip_missing=False
             )
             files = [self._file(each) for each in found.defaults if not _is_hydras(each.package)]
             config = cast(DictConfig, OmegaConf.merge(*files))
             OmegaConf.set_struct(config, True)
             known = found.overrides.known_choices
             choices = {group: name for group, name in known.items() if not _is_hydras(group)}
-            for override in found.config_overrides:
-                _apply(override, config, choices)
-            OmegaConf.register_new_resolver("hydra", partial(_runtime, choices), replace=True)
-            resolved = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        return cast(dict[str, Any], resolved), choices
+            self._merged[key] = config, choices
+        return self._merged[key]
 
     def _file(self, default: ResultDefault) -> DictConfig:
         key = (default.config_path, default.package)
@@ -101,7 +115,7 @@ def plain_errors() -> Iterator[None]:
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         if group == "hydra/launcher" and name.startswith("submitit"):
-            raise InputError(f"{name} needs the extra: pip install 'twostep[slurm]'") from None
+            raise InputError(f"{name} needs twostep's slurm extra; install that") from None
         raise InputError(f"no {group or 'config'} {name!r}{_hint(name, error.options)}") from None
     except MissingMandatoryValue as error:
         raise InputError(f"{error.full_key} has no value; give {error.full_key}=...") from None
@@ -130,6 +144,12 @@ def _apply(override: Override, config: DictConfig, choices: dict[str, Any]) -> N
             known = [*siblings, *([] if parent else choices)]
             raise InputError(f"{owner}no key {key!r}{_hint(name, known, f'; +{key}=... adds one')}")
     ConfigLoaderImpl._apply_overrides_to_config([override], config)
+
+
+def _line(override: Override) -> str:
+    """In Hydra's grammar, which the line that the user typed may not be."""
+    key = override.get_key_element()
+    return key if override.is_delete() else f"{key}={override.get_value_element_as_str()}"
 
 
 def _runtime(choices: dict[str, Any], path: str) -> Any:
