@@ -24,8 +24,8 @@ from twostep.plants.load import load_plant
 from twostep.plants.mesh import mesh
 from twostep.plants.power_grid import power_grid
 from twostep.plants.statespace import as_plant, from_statespace
-from twostep.solvers.choice import Solver
-from twostep.solvers.program import solve_taps
+from twostep.solvers.choice import NORMS, Solver
+from twostep.solvers.program import Term, solve_taps
 from twostep.synthesis.centralized import centralized
 from twostep.synthesis.constrained_cl import constrained_cl
 from twostep.synthesis.descent import refine
@@ -43,6 +43,7 @@ from twostep.synthesis.two_step_refined import two_step_refined
 from twostep.synthesis.virtually_local import virtually_local
 
 __all__ = [
+    "NORMS",
     "Certificate",
     "ClosedLoop",
     "Controller",
@@ -59,6 +60,7 @@ __all__ = [
     "Solver",
     "SolverFailed",
     "StepOne",
+    "Term",
     "TwostepError",
     "as_plant",
     "centralized",

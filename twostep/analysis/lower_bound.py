@@ -6,14 +6,15 @@ is a time-varying LQR problem in which the set of inputs grows. `docs/lower-boun
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
-import scipy.sparse as sp
 
 from twostep.analysis.local_lqr import patch_riccati
 from twostep.analysis.riccati import DENSE_STATES, lqr
 from twostep.model.checks import Array, Indices, Mask, Sparse
-from twostep.model.patches import Patchwork
+from twostep.model.patches import LARGEST_PATCH, Patchwork
 from twostep.model.plant import Plant
 from twostep.model.support import Locality, link_patterns
 from twostep.monitor import progress
@@ -60,7 +61,7 @@ def lower_bound(plant: Plant, locality: Locality) -> LowerBound:
     patches = patchwork.patches(halo)
     while halo < 24 and (wider := patchwork.patches(halo := 2 * halo)).largest <= _PATCH_STATES:
         patches = wider
-    if patches.largest > 3 * DENSE_STATES:
+    if patches.largest > LARGEST_PATCH:
         return LowerBound(None)
     sample = patches.sample(int(np.clip(_WORK / 20 / patches.largest**3, 1, _PATCHES)))
     bound = optimum = 0.0
@@ -75,43 +76,30 @@ def lower_bound(plant: Plant, locality: Locality) -> LowerBound:
 class Awareness:
     """Which inputs may have heard of a disturbance, and which states may have moved, by step k.
 
-    `inputs[k - 1]` is the pattern of `Phi_u(k)` in the given columns, for a controller of any
-    order, and `states[k - 1]` holds that of `Phi_x(k)`.
+    The loop is run in Boolean arithmetic with every allowed entry set, for a controller of any
+    order. `inputs[k - 1]` and `states[k - 1]` are the patterns of `Phi_u(k)` and `Phi_x(k)` in the
+    given columns.
     """
 
     def __init__(self, plant: Plant, locality: Locality, columns: Indices) -> None:
-        self._plant, self._locality = plant, locality
+        self._network, self._locality = plant.network, locality
         self._A, self._B = plant.A.astype(bool), plant.B.astype(bool)
-        self._links: dict[float, tuple[Sparse, Sparse]] = {}
-        self._taps: dict[int, tuple[Sparse, Sparse]] = {}  # the patterns of Delta(k) and Mc(k)
-        start = np.arange(plant.n)[:, None] == columns
-        self._inverse = [start]  # the pattern of (I + Delta)^-1, from its tap 0
-        self.states: list[Mask] = [start]
+        self._taps: dict[int, tuple[Sparse, Sparse]] = {}  # the patterns of Rc(k) and Mc(k)
+        self._estimates: list[Mask] = []  # the pattern of delta, which is that of (I + Delta)^-1
+        self.states: list[Mask] = [np.arange(plant.n)[:, None] == columns]
         self.inputs: list[Mask] = []
 
     def extend(self, steps: int) -> None:
         """Work out the patterns up to step `steps`."""
         for k in range(len(self.inputs) + 1, steps + 1):
-            self._add_tap(k)
-            inputs = np.zeros((self._plant.m, self.states[0].shape[1]), dtype=bool)
-            inverse = np.zeros_like(self.states[0])
-            for i, (Delta, Mc) in self._taps.items():
-                inputs |= Mc @ self._inverse[k - i]
-                inverse |= Delta @ self._inverse[k - i]
-            self._inverse.append(inverse)
-            self.inputs.append(inputs)
-            self.states.append(self._A @ self.states[-1] | self._B @ inputs)
-
-    def _add_tap(self, k: int) -> None:
-        """Patterns only grow with time, so a tap just like the one before it adds nothing."""
-        before, now, after = (self._locality.reach(i) for i in (k - 1, k, k + 1))
-        if k > 2 and before == now == after:
-            return
-        for reach in {now, after} - self._links.keys():
-            self._links[reach] = link_patterns(self._plant.network, reach)
-        Rc, Mc = self._links[now]
-        A_Rc = self._A if k == 1 else self._A @ Rc
-        self._taps[k] = (sp.csr_array(self._links[after][0] + A_Rc + self._B @ Mc), Mc)
+            # Patterns only grow with time, so a tap like the one before it adds nothing.
+            if k <= 2 or self._locality.reach(k) > self._locality.reach(k - 1):
+                self._taps[k] = link_patterns(self._network, self._locality.reach(k))
+            relayed = (Rc @ self._estimates[k - i] for i, (Rc, _) in self._taps.items() if i > 1)
+            self._estimates.append(reduce(or_, relayed, self.states[-1]))
+            heard = (Mc @ self._estimates[k - i] for i, (_, Mc) in self._taps.items())
+            self.inputs.append(reduce(or_, heard))
+            self.states.append(self._A @ self.states[-1] | self._B @ self.inputs[-1])
 
 
 def _bound(plant: Plant, P: Array, locality: Locality, columns: Indices, work: float) -> float:

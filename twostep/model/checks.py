@@ -1,7 +1,9 @@
 """Checks of arguments. Each returns the value in its working type or names the one at fault."""
 
+import difflib
+import inspect
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -58,6 +60,17 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}; got {value!r}")
     return value
+
+
+def keywords(function: Callable[..., Any], options: Collection[str]) -> None:
+    """Options that are passed on to `function` must be ones that it takes."""
+    known = inspect.signature(function).parameters
+    for name in options:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            raise InputError(
+                f"no option {name!r}" + (f"; did you mean {close[0]}?" if close else "")
+            )
 
 
 def real_array(name: str, value: MatrixLike) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twostep.errors import SolverFailed
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Indices
 
 _ROUNDS = 2000
 _SWEEPS = 3
@@ -11,10 +11,11 @@ _SWEEPS = 3
 
 def minimise_quadratic(H: Array, g: Array, l1_weight: float) -> Array:
     """Minimise `v'Hv + 2 g'v + l1_weight ‖v‖₁` for stacks H (count, k, k), definite, and g."""
-    v: Array = np.linalg.solve(H, -g[..., None])[..., 0]
+    v: Array = np.linalg.solve(H, -g[..., None])[..., 0].astype(float, copy=False)
     if not l1_weight:
         return v
-    result, active, half = np.empty_like(v), np.arange(len(v)), l1_weight / 2
+    result, half = np.empty_like(v), l1_weight / 2
+    active: Indices = np.arange(len(v))
     for _ in range(_ROUNDS):
         # Coordinate descent finds the signs, and given the signs one linear solve is exact.
         for i in list(range(v.shape[1])) * _SWEEPS:
@@ -32,5 +33,5 @@ def minimise_quadratic(H: Array, g: Array, l1_weight: float) -> Array:
         flips = exact * signs < 0
         step = np.divide(v, v - exact, out=np.ones_like(v), where=flips).min(axis=1, keepdims=True)
         v = v + step * (exact - v)
-        active, H, g, v = (part[~optimal] for part in (active, H, g, v))
+        active, H, g, v = active[~optimal], H[~optimal], g[~optimal], v[~optimal]
     raise SolverFailed("the L1 term did not converge; a ridge above 0 would condition it")

@@ -66,7 +66,8 @@ def solve_block(
     Returns:
         For each weight, the value of every entry and the objective.
     """
-    A, B, Q, R = block.matrices
+    # Off the network, arrays may be misaligned, and NumPy then rounds differently.
+    A, B, Q, R = (np.require(M, requirements="A") for M in block.matrices)
     with phase("step_one"):
         K, W = lqr_gain(A, B, R, patch_riccati(A, B, Q, R))
     with phase("step_two"):

@@ -1,5 +1,6 @@
 """Raising the weight on Delta until the stability certificate passes (Section V)."""
 
+import math
 from collections.abc import Iterable
 
 from twostep.analysis.certificate import certify
@@ -21,27 +22,32 @@ def weight_ladder(first: float, factor: float, attempts: int) -> list[float]:
 def first_certified(
     plant: Plant, attempts: Iterable[tuple[float, Controller]], workers: int = 1
 ) -> Controller:
-    """The first controller that is certified stable, or else the last. Later ones are not drawn.
+    """The first controller that is certified stable. Later ones are not drawn.
+
+    If there is none, it is the one with the least bound on its spectral radius.
 
     Args:
         attempts: pairs of a weight and the controller that it gives.
     """
-    history = []
+    history: list[dict[str, float]] = []
+    least = math.inf
     for weight, controller in attempts:
         certificate = certify(plant, controller, workers=workers)
+        if certificate.certified or certificate.radius_bound < least or not history:
+            least, best, best_weight = certificate.radius_bound, controller, weight
         history.append(
             {
                 "attempt_delta_weight": weight,
                 "attempt_certified": float(certificate.certified),
                 "attempt_iterations": certificate.iterations,
-                "attempt_transient": certificate.transient,
+                "attempt_radius_bound": certificate.radius_bound,
             }
         )
         if certificate.certified:
             break
     note = f"no weight on Delta up to {weight:g} gave a certified controller"
-    return controller.with_design(
+    return best.with_design(
         history=tuple(history),
-        metrics={"delta_weight": weight, "attempts": len(history)},
+        metrics={"delta_weight": best_weight, "attempts": len(history)},
         note=None if certificate.certified else note,
     )

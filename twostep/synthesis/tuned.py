@@ -1,7 +1,7 @@
 """The paper's two relaxations with their weights searched on the true cost."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -14,6 +14,7 @@ from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase, progress
 from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
+from twostep.solvers.program import Term
 from twostep.synthesis.step_one import FIR, StepOne
 from twostep.synthesis.step_two import checked_order, implement
 from twostep.synthesis.virtually_local import virtually_local
@@ -31,15 +32,23 @@ def virtually_local_tuned(
     horizon: int = 20,
     order: int | None = None,
     delta_weight: float = 1000.0,
+    delta_norm: str = "l1_induced",
+    terms: Sequence[Term] = (),
     attempts: int = 16,
     solver: SolverLike = "auto",
-    **options: Any,
 ) -> Controller:
     """`virtually_local` at the best `delta_weight` that `tune` finds from the given one."""
 
     def solve(**weights: Any) -> Controller:
         return virtually_local(
-            plant, locality, horizon=horizon, order=order, solver=solver, **weights, **options
+            plant,
+            locality,
+            horizon=horizon,
+            order=order,
+            delta_norm=delta_norm,
+            terms=terms,
+            solver=solver,
+            **weights,
         )
 
     return tune(plant, solve, {"delta_weight": delta_weight}, attempts)
@@ -62,6 +71,7 @@ def two_step_tuned(
     """`two_step` at the best `delta_weight` and `l1_weight` that `tune` finds from these."""
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
+    checks.keywords(implement, options)
     desired = step_one.design(plant, horizon, zero_last_tap, solver)
 
     def solve(**weights: Any) -> Controller:

@@ -39,6 +39,7 @@ def two_step(
     """
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
+    checks.keywords(implement, options)
     checks.flag("escalate", escalate)
     weights = weight_ladder(delta_weight, 10, attempts)
     desired = step_one.design(plant, horizon, zero_last_tap, solver)

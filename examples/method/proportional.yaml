@@ -1,0 +1,2 @@
+_target_: proportional.proportional
+gain: 0.5

@@ -1,0 +1,58 @@
+"""The analysis of large plants, held to the dense one on a few hundred states."""
+
+import numpy as np
+import pytest
+
+import twostep
+from tests.reference import DELAYED, PAPER
+from twostep.analysis.local_cost import local_cost
+
+
+def as_if_large(monkeypatch):
+    for module in ("cost", "local_lqr", "lower_bound"):
+        monkeypatch.setattr(f"twostep.analysis.{module}.DENSE_STATES", 0)
+
+
+@pytest.mark.parametrize(
+    ("plant", "locality"),
+    [
+        (twostep.chain(300, jitter=0.2), PAPER),
+        (twostep.chain(300, density=1, jitter=0.2), DELAYED),
+        (twostep.mesh(3, 100, jitter=0.2), PAPER),
+    ],
+    ids=["chain", "delayed", "mesh"],
+)
+def test_estimates_are_within_their_error_and_marked(plant, locality, monkeypatch):
+    controller = twostep.two_step_local(plant, locality)
+    exact = twostep.evaluate(plant, controller)
+    as_if_large(monkeypatch)
+    found = twostep.evaluate(plant, controller, workers=2)
+    assert abs(found.lqr_cost - exact.lqr_cost) <= found.lqr_cost_error <= 1e-5 * exact.lqr_cost
+    assert abs(found.lqr_cost_ratio - exact.lqr_cost_ratio) <= found.lqr_cost_ratio_error <= 1e-4
+    assert found.lqr_lower_bound_ratio == pytest.approx(exact.lqr_lower_bound_ratio, abs=1e-5)
+    assert found.spectral_radius is None
+    assert exact.spectral_radius <= found.spectral_radius_bound < 1
+    assert set(found.estimated) == {
+        "lqr_cost",
+        "lqr_cost_ratio",
+        "lqr_lower_bound_ratio",
+        "optimality_gap",
+    }
+
+
+@pytest.mark.parametrize(
+    ("rho", "status", "reason"), [(1.2, "unstable", "modulus 1.2"), (1.0, "failed", "unknown")]
+)
+def test_without_a_certificate_there_is_no_cost(rho, status, reason, monkeypatch):
+    plant = twostep.chain(40, rho=rho)
+    idle = twostep.Controller([np.eye(40)], [np.zeros((plant.m, 40))])
+    as_if_large(monkeypatch)
+    found = twostep.evaluate(plant, idle)
+    assert (found.status, found.lqr_cost) == (status, None)
+    assert reason in found.reason
+
+
+def test_a_response_that_grows_costs_infinity_even_where_q_misses_it():
+    plant = twostep.make_plant(np.diag([0.5, 1.5]), np.eye(2), Q=[1, 0])
+    idle = twostep.Controller([np.eye(2)], [np.zeros((2, 2))])
+    assert local_cost(plant, idle).value == np.inf

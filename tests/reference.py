@@ -1,0 +1,112 @@
+"""Slow, dense, literal versions of the mathematics, which share no code with the package."""
+
+import numpy as np
+import scipy.linalg
+from hypothesis import strategies as st
+
+import twostep
+
+PAPER = twostep.Locality(hops=2, speed=1)
+DELAYED = twostep.Locality(hops=2, speed=1, delay=1)
+FREE = twostep.Locality()
+
+seeds = st.integers(0, 10_000)
+localities = st.builds(
+    twostep.Locality,
+    hops=st.sampled_from([None, 0, 1, 2, 3]),
+    speed=st.sampled_from([None, 0.5, 1, 2]),
+    delay=st.integers(0, 2),
+)
+
+
+def dense(taps):
+    return np.array([tap.toarray() for tap in taps])
+
+
+def matrices(plant):
+    return tuple(M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
+
+
+def random_plant(seed, radius=0.9, weights=True, actuated=None):
+    """A connected plant of 3 to 7 states with one-way links, and full Q and R."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(3, 8))
+    pattern = np.eye(n) + np.eye(n, k=1) + np.eye(n, k=-1) + (rng.random((n, n)) < 0.08)
+    A = rng.uniform(0.4, 1, (n, n)) * rng.choice([-1, 1], (n, n)) * (pattern > 0)
+    A *= radius / np.abs(np.linalg.eigvals(A)).max()
+    m = int(rng.integers(2, n + 1)) if actuated is None else round(actuated * n)
+    B = np.eye(n)[:, np.sort(rng.permutation(n)[:m])] * rng.uniform(0.5, 2, m)
+    Q, R = (F @ F.T / len(F) + np.eye(len(F)) for F in (rng.normal(size=(k, k)) for k in (n, m)))
+    return twostep.make_plant(A, B, *((Q, R) if weights else ()))
+
+
+def random_controller(plant, locality, order, seed, size=0.05):
+    rng = np.random.default_rng(seed)
+    support = twostep.make_support(plant.network, locality, order)
+    Rc, Mc = (
+        dense(part) * size * rng.normal(size=dense(part).shape) for part in (support.R, support.M)
+    )
+    Rc[0] = np.eye(plant.n)
+    return twostep.Controller(Rc, Mc)
+
+
+def delta(plant, Rc, Mc):
+    A, B, _, _ = matrices(plant)
+    return np.array([*Rc[1:], 0 * Rc[0]]) - A @ Rc - B @ Mc
+
+
+def companion(plant, controller):
+    Delta = delta(plant, dense(controller.Rc), dense(controller.Mc))
+    A_z = np.eye(plant.n * len(Delta), k=plant.n)
+    A_z[-plant.n :] = -np.hstack(Delta[::-1])
+    return A_z
+
+
+def error(plant, desired, controller):
+    """The taps of E = [Rc; Mc] - Phi (I + Delta), by convolution."""
+    Rc, Mc = dense(controller.Rc), dense(controller.Mc)
+    Phi = np.concatenate([dense(desired.Phi_x), dense(desired.Phi_u)], axis=1)
+    E = np.zeros((len(Phi) + len(Rc), *Phi.shape[1:]))
+    E[: len(Rc)] = np.concatenate([Rc, Mc], axis=1)
+    for lag, factor in enumerate([np.eye(plant.n), *delta(plant, Rc, Mc)]):
+        E[lag : lag + len(Phi)] -= Phi @ factor
+    return E
+
+
+def three_terms(plant, desired, controller):
+    """The taps of E, Delta and [Rc; Mc]."""
+    Rc, Mc = dense(controller.Rc), dense(controller.Mc)
+    return error(plant, desired, controller), delta(plant, Rc, Mc), np.concatenate([Rc, Mc], axis=1)
+
+
+NORMS = {
+    "frobenius": lambda G: np.sqrt(np.sum(G**2)),
+    "frobenius_squared": lambda G: np.sum(G**2),
+    "l1_induced": lambda G: np.abs(G).sum(axis=(0, 2)).max(),
+    "l1_columns": lambda G: np.abs(G).sum(axis=(0, 1)).max(),
+    "l1_norm": lambda G: np.abs(G).sum(axis=1).max(axis=1).sum(),
+    "l1_entries": lambda G: np.abs(G).sum(),
+}
+
+
+def riccati(plant):
+    return scipy.linalg.solve_discrete_are(*matrices(plant))
+
+
+def simulated_cost(plant, controller, steps=600):
+    """The energy of the impulse responses, with the controller run through `step`."""
+    A, B, Q, R = matrices(plant)
+    controller.reset()
+    x, total = np.eye(plant.n), 0.0
+    for _ in range(steps):
+        u = controller.step(x)
+        total += np.vdot(x, Q @ x) + np.vdot(u, R @ u)
+        x = A @ x + B @ u
+    controller.reset()
+    return total
+
+
+def on_support(plant, controller, locality):
+    support = twostep.make_support(plant.network, locality, controller.order)
+    pairs = zip(controller.Rc + controller.Mc, support.R + support.M, strict=True)
+    return all(not tap.toarray()[~pattern.toarray()].any() for tap, pattern in pairs)

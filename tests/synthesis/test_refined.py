@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import twostep
+from tests import reference
+from tests.reference import DELAYED, FREE, PAPER, localities, random_plant, seeds
+from twostep.analysis import gradient
+
+PLANT = twostep.chain()
+
+
+@pytest.mark.parametrize(
+    ("plant", "locality", "gap"),
+    [
+        (PLANT, PAPER, 1e-4),
+        (PLANT, DELAYED, 1e-3),
+        (twostep.chain(rho=1.1), DELAYED, 5e-3),
+        (twostep.chain(20, rho=1.2), PAPER, 5e-3),
+        (twostep.power_grid("case14"), PAPER, 5e-3),
+    ],
+    ids=["paper", "delayed", "unstable, delayed", "more unstable", "case14"],
+)
+def test_the_gap_closes(plant, locality, gap):
+    controller = twostep.two_step_refined(plant, locality)
+    found = twostep.evaluate(plant, controller)
+    assert 0 <= found.optimality_gap <= gap
+    assert found.objective == pytest.approx(reference.simulated_cost(plant, controller), rel=1e-9)
+    assert controller.order == 2
+
+
+@settings(max_examples=15)
+@given(seeds, localities)
+def test_the_result_is_stable_on_the_support_and_no_worse_than_its_start(seed, locality):
+    plant = random_plant(seed, radius=0.7)
+    start = reference.random_controller(plant, locality, 2, seed, size=0.02)
+    refined = twostep.refine(plant, start, locality, max_iterations=30)
+    path = [row["descent_lqr_cost"] for row in refined.design.history]
+    before, after = (twostep.evaluate(plant, each).lqr_cost for each in (start, refined))
+    assert (path[0], path[-1]) == pytest.approx((before, after))
+    assert (np.diff(path) < 0).all()
+    assert len(path) <= 31
+    assert reference.on_support(plant, refined, locality)
+
+
+def test_discounting_finds_a_stable_start():
+    plant = twostep.chain(rho=1.5)
+    idle = twostep.Controller([np.eye(10)], [np.zeros((3, 10))])
+    refined = twostep.refine(plant, idle, FREE)
+    assert refined.design.metrics["discount_rounds"] > 1
+    np.testing.assert_allclose(refined.Mc[0].toarray(), twostep.lqr(plant).K, atol=5e-3)
+
+
+def test_it_is_reported_when_no_stable_start_is_found():
+    """The input may read only the second state, which shows nothing of the first."""
+    plant = twostep.make_plant(np.diag([1.2, 0.5]), [1, 1], input_node=[2])
+    found = twostep.evaluate(plant, twostep.two_step_refined(plant, PAPER))
+    assert (found.status, found.lqr_cost) == ("unstable", None)
+    assert "no stable controller was found" in found.reason
+
+
+def test_a_long_chain_needs_no_dense_lyapunov_solve(monkeypatch):
+    monkeypatch.delattr(gradient, "solve_lyapunov")
+    plant = twostep.chain(2000, jitter=0.2)
+    controller = twostep.two_step_refined(plant, PAPER, max_iterations=3)
+    assert controller.design.objective < 0.9995 * controller.design.metrics["start_lqr_cost"]
+    assert twostep.certify(plant, controller).certified
+
+
+def test_a_start_off_the_support_is_refused():
+    with pytest.raises(twostep.InputError, match="outside the support"):
+        twostep.refine(PLANT, twostep.lqr_truncated(PLANT), PAPER)
+
+
+def test_static_gains():
+    A, B, _, R = reference.matrices(PLANT)
+    P = reference.riccati(PLANT)
+    near = np.abs(np.subtract.outer([2, 5, 9], range(10))) <= 1
+    cut, best = twostep.lqr_truncated(PLANT, PAPER), twostep.static_refined(PLANT, PAPER)
+    K = -np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+    np.testing.assert_allclose(cut.Mc[0].toarray(), K * near, atol=1e-12)
+    cost = reference.simulated_cost(PLANT, best, 150)
+    for step in np.random.default_rng(0).normal(size=(10, 3, 10)) * near:
+        moved = twostep.Controller(best.Rc, [best.Mc[0] + 0.003 * step])
+        assert cost < reference.simulated_cost(PLANT, moved, 150)
