@@ -78,7 +78,7 @@ def _result_columns(records: Sequence[Record]) -> list[_Column]:
 
     numbers = [
         column("cost/LQR", lambda record: _cell(record, "lqr_cost_ratio", fixed(5))),
-        column("gap", lambda record: _cell(record, "optimality_gap", percent)),
+        column("gap", lambda record: _cell(record, "optimality_gap", _percent)),
         column("radius", _radius),
         column("l1_norm", lambda record: _cell(record, "l1_norm", fixed(3))),
         column("time", lambda record: _cell(record, "solve_time_s", duration)),
@@ -105,8 +105,7 @@ def fixed(decimals: int) -> Callable[[float], str]:
     return lambda value: f"{value:z.{decimals}f}" if abs(value) < 1000 else f"{value:.1e}"
 
 
-def percent(value: float) -> str:
-    """A share, to two decimals of a percent."""
+def _percent(value: float) -> str:
     return fixed(2)(100 * value) + "%"
 
 

@@ -1,0 +1,71 @@
+"""A report from start to end: read the sweep, draw what it supports, write the files."""
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+
+from mlflow.entities import Run
+
+from twostep.errors import InputError
+from twostep.harness.config.settings import Settings
+from twostep.harness.report import contents, source
+from twostep.harness.report.designs import Designs
+from twostep.harness.report.folder import PAGE, pictures, report_files, write_report
+from twostep.harness.report.names import file_name, public
+from twostep.harness.report.plots import sweeps
+from twostep.harness.report.plots.canvas import theme
+from twostep.harness.report.plots.gallery import gallery
+from twostep.harness.report.runs import Runs
+from twostep.harness.sweep_folder import sweep_folders
+from twostep.harness.tracking.store import SWEEP, Store, open_store
+
+
+def build_report(
+    settings: Settings, wanted: str | None, history: str | None, warn: Callable[[str], None]
+) -> Path:
+    """Write the report of the `wanted` sweep, and return the path of its page.
+
+    Args:
+        history: a metric to plot across commits.
+        warn: hears what the report lacks, which the page says too.
+    """
+    with source.reading(settings):
+        store = open_store(settings, create=False)
+        parent = source.find_sweep(store, wanted)
+        sweep = source.read_sweep(store, parent)
+        commits = _commits(store, parent, sweep.runs, history) if history is not None else None
+        if wanted is None:
+            _warn_of_later_sweep(store, parent, settings, warn)
+    runs, designs = sweep.runs, Designs(store)
+    notes = []
+    if len(runs) < sweep.planned:
+        notes.append(f"MLflow has only {len(runs)} of this sweep's {sweep.planned} runs.")
+    with theme():
+        plots = itertools.chain(
+            [sweeps.history(commits, source.COMMIT, history)] if commits and history else [],
+            contents.plots(runs, designs.states),
+            gallery(runs, designs, lambda note: notes.append(public(note))),
+        )
+        figures = pictures(plots)
+    folder = settings.results_dir / "reports" / file_name(sweep.name)
+    write_report(report_files(sweep, contents.tables(runs), figures, notes), folder)
+    for note in notes:
+        warn(note)
+    return folder / PAGE
+
+
+def _commits(store: Store, parent: Run, runs: Runs, metric: str) -> Runs:
+    commits = source.read_commits(store, parent, runs.keys)
+    if metric not in commits.metrics:
+        known = ", ".join(sorted(commits.metrics))
+        raise InputError(f"history: the sweep has no metric {metric!r}; there are {known}")
+    return commits
+
+
+def _warn_of_later_sweep(
+    store: Store, parent: Run, settings: Settings, warn: Callable[[str], None]
+) -> None:
+    """If the store was down for the last sweep, the latest in it is not the one that was meant."""
+    for folder in sweep_folders(settings.results_dir)[-1:]:
+        if folder.name > parent.data.tags[SWEEP] and not source.has_sweep(store, folder.name):
+            warn(f"the later sweep {folder.name} is not in MLflow; `twostep upload` sends it")

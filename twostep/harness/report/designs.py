@@ -1,0 +1,90 @@
+"""The plant and the controller of a finished run, for the figures that need more than metrics."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import twostep
+from twostep.analysis.norms import l1_induced
+from twostep.analysis.stability import delta
+from twostep.errors import TwostepError
+from twostep.harness.messages import explain, root_cause
+from twostep.harness.record import RESULT, read_record
+from twostep.harness.report.runs import Runs, number
+from twostep.harness.tracking.store import Store
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+
+# A store may be shared, so what it names is never imported: only these are called.
+_PLANTS: dict[str, Callable[..., Plant]] = {
+    "twostep.chain": twostep.chain,
+    "twostep.mesh": twostep.mesh,
+    "twostep.power_grid": twostep.power_grid,
+    "twostep.load_plant": twostep.load_plant,
+}
+
+
+class Unavailable(TwostepError):
+    """The report goes on without this design, and says why."""
+
+
+@dataclass(frozen=True)
+class Designs:
+    """Fetches from the runs' artifacts. A plant is built again from its config."""
+
+    store: Store
+    _plants: dict[str, Plant] = field(default_factory=dict)
+
+    def states(self, runs: Runs) -> float:
+        """The size of the first run's plant, or NaN if it cannot be had."""
+        if math.isfinite(size := stated_size(runs)):
+            return size
+        try:
+            return self._plant(runs).n
+        except Unavailable:
+            return math.nan
+
+    def design(self, runs: Runs) -> tuple[Plant, Controller]:
+        """Those of the first run."""
+        plant = self._plant(runs)
+        with self._artifact(runs, "controller.npz") as path:
+            controller = twostep.load_controller(path)
+        # Delta depends on A and B, so it shows up a plant file that was edited after the run.
+        recorded = runs.metric("delta_norm").iloc[0]
+        if controller.Mc[0].shape != (plant.m, plant.n) or not math.isclose(
+            l1_induced(delta(plant, controller)), recorded, rel_tol=1e-9, abs_tol=1e-9
+        ):
+            raise Unavailable("the plant has changed since the sweep")
+        return plant, controller
+
+    def _plant(self, runs: Runs) -> Plant:
+        with self._artifact(runs, RESULT) as path:
+            config = dict(read_record(path.parent).config["plant"])
+        if (key := repr(config)) not in self._plants:
+            if (build := _PLANTS.get(config.pop("_target_"))) is None:
+                raise Unavailable("the plant comes from your own code, which a report never runs")
+            try:
+                self._plants[key] = build(**config)
+            except (TwostepError, TypeError) as error:
+                raise Unavailable(f"the plant cannot be built again: {explain(error)}") from None
+        return self._plants[key]
+
+    @contextmanager
+    def _artifact(self, runs: Runs, name: str) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                run_id = runs.tags["run_id"].iloc[0]
+                yield Path(self.store.client.download_artifacts(run_id, name, folder))
+            except Exception as error:  # MLflow's, its transport's, or that of a damaged file
+                kind = type(root_cause(error)).__name__
+                raise Unavailable(f"MLflow's {name} cannot be read ({kind})") from None
+
+
+def stated_size(runs: Runs) -> float:
+    """The states of the first run's plant where its config says so, and otherwise NaN."""
+    keys = {"twostep.chain": ["n"], "twostep.mesh": ["rows", "cols"]}
+    factors = keys.get(runs.param("plant._target_").iloc[0], ["unknown"])
+    return math.prod(number(runs.param(f"plant.{key}").iloc[0]) for key in factors)

@@ -1,0 +1,49 @@
+"""Text from a sweep, made fit to publish: no folder and no address of the machine it ran on."""
+
+import re
+import shlex
+from collections.abc import Collection
+from pathlib import PurePosixPath
+
+from twostep.harness.config.settings import STORE_KEYS
+from twostep.harness.messages import one_line
+
+_ADDRESS = re.compile(r"\b([a-z][a-z0-9+.-]*://)[^\s'\"]+")
+_FOLDERS = re.compile(r"(?<![^\s'\"=(\[,])(?:~[\w-]*)?/(?:[^/\s'\",]+(?: [^/\s'\",:]+)?/)+")
+
+
+def public(text: str) -> str:
+    """One line, in which an absolute path is cut to its last part and a URL to its scheme."""
+    return _FOLDERS.sub("", _ADDRESS.sub(r"\1...", one_line(text)))
+
+
+def public_values(values: Collection[str]) -> dict[str, str]:
+    """A public name for each value of one config key. Different values stay different."""
+    paths = {value: PurePosixPath(value).parts[1:] for value in values if value.startswith("/")}
+    depth = 1
+    while len({parts[-depth:] for parts in paths.values()}) < len(set(paths.values())):
+        depth += 1
+    names: dict[str, str] = {}
+    for value in values:
+        name = wanted = public("/".join(paths[value][-depth:]) if value in paths else value)
+        copies = 1
+        while name in names.values():
+            copies += 1
+            name = f"{wanted} ({copies})"
+        names[value] = name
+    return names
+
+
+def public_command(command: str) -> str:
+    """The command of a sweep, without the keys that only say where its results went."""
+    try:
+        words = shlex.split(command)
+    except ValueError:  # MLflow cut it short inside a quotation
+        words = command.split()
+    kept = [word for word in words if word.partition("=")[0].lstrip("+") not in STORE_KEYS]
+    return shlex.join(map(public, kept))
+
+
+def file_name(name: str) -> str:
+    """`name` as one harmless part of a path."""
+    return re.sub(r"[^\w-]+", "_", name).strip("_-")[:60] or "sweep"

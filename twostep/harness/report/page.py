@@ -1,0 +1,87 @@
+"""The report as one HTML page that needs no other file and no network."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+from twostep.harness.messages import count
+from twostep.harness.report.names import public
+from twostep.harness.report.plots.style import style
+from twostep.harness.report.runs import Runs
+from twostep.harness.report.source import Sweep
+from twostep.harness.report.tables.model import Table
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_PIXELS_PER_INCH = 140
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure after it was rendered. `files` has its bytes by format."""
+
+    name: str
+    title: str
+    caption: str
+    inches: float
+    files: Mapping[str, bytes]
+
+    @property
+    def address(self) -> str:
+        """As an image, an SVG runs nothing, and its ids cannot clash with another's."""
+        return "data:image/svg+xml;base64," + base64.b64encode(self.files["svg"]).decode()
+
+    @property
+    def pixels(self) -> int:
+        """Its width on the page, so that the type of all figures is of one size."""
+        return round(self.inches * _PIXELS_PER_INCH)
+
+
+def page(
+    sweep: Sweep, tables: Sequence[Table], pictures: Sequence[Picture], notes: Sequence[str]
+) -> str:
+    """A long table goes below the figures, and a short one above."""
+    runs = sweep.runs
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    short = [table for table in tables if len(table.rows) <= 20]
+    sizes = [(len(runs), "run"), (runs.labels["method"].nunique(), "method")]
+    sizes.append((runs.names(runs.problem_keys).nunique(), "problem"))
+    return environment.get_template("page.html").render(
+        sweep=sweep,
+        sizes=[count(number, noun) for number, noun in sizes],
+        outcomes=runs.outcomes(),
+        notes=notes,
+        above=short,
+        pictures=pictures,
+        below=[table for table in tables if table not in short],
+        reasons=reasons(runs),
+        colours=_colours(runs),
+    )
+
+
+def reasons(runs: Runs) -> dict[tuple[str, str], list[str]]:
+    """The names of the runs that share each status and reason."""
+    found: dict[tuple[str, str], list[str]] = {}
+    names = runs.names([*runs.method_keys, *runs.problem_keys])
+    for name, status, reason in zip(names, runs.tags["status"], runs.tags["reason"], strict=True):
+        if reason or status != "solved":
+            found.setdefault((status, public(reason)), []).append(name)
+    return dict(
+        sorted(found.items(), key=lambda item: list(runs.outcomes())[::-1].index(item[0][0]))
+    )
+
+
+def _colours(runs: Runs) -> dict[str, str]:
+    """By each name that a method has in a table."""
+    methods = runs.labels["method"]
+    names = dict(zip([*methods, *runs.names(runs.method_keys)], [*methods, *methods], strict=True))
+    return {name: style(method).colour for name, method in names.items()}

@@ -1,0 +1,98 @@
+"""A metric along an axis: what is plotted, on which scale, and with which ticks."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from twostep.harness.report.quantities import quantity
+from twostep.harness.report.runs import Runs
+
+_WIDE_RANGE = 15  # values that span more than this factor get a log scale
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def plain(value: float) -> str:
+    """A tick's label."""
+    exponent = math.log10(abs(value)) if value else 0
+    if abs(exponent) >= 4 and math.isclose(exponent, round(exponent)):
+        return ("−" if value < 0 else "") + "10" + str(round(exponent)).translate(_SUPERSCRIPTS)
+    return ("−" if value < 0 else "") + f"{abs(value):.7g}"
+
+
+def _percent(value: float) -> str:
+    return f"{100 * value:,.0f}%" if 10 <= value < 1e4 else f"{plain(100 * value)}%"
+
+
+def _seconds(value: float) -> str:
+    return f"{plain(1000 * value)} ms" if 0 < value < 1 else f"{plain(value)} s"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`metric - origin` is plotted. Below `floor`, a log scale turns linear so as to reach 0."""
+
+    metric: str
+    label: str
+    tick: Callable[[float], str] = plain
+    origin: float = 0.0
+    floor: float = 1e-16
+    log: bool | None = None
+
+    def values(self, runs: Runs) -> pd.Series:
+        """The bound stands in for a radius that is out of reach."""
+        values = runs.metric(self.metric)
+        if self.metric == "spectral_radius":
+            values = values.fillna(runs.metric("spectral_radius_bound"))
+        return (values - self.origin).where(runs.solved)
+
+    def inexact(self, runs: Runs) -> pd.Series:
+        """The mask of the values that are estimates or bounds."""
+        stand_in = runs.metric(self.metric).isna()
+        return (runs.estimated(self.metric) | stand_in) & self.values(runs).notna()
+
+    def scale(self, axes: Axes, along: Literal["x", "y"], values: pd.Series) -> None:
+        """Set up one axis for these values, before they are drawn."""
+        axis, set_scale = getattr(axes, f"{along}axis"), getattr(axes, f"set_{along}scale")
+        finite = values[np.isfinite(values)]
+        low, high = (finite.min(), finite.max()) if len(finite) else (1.0, 1.0)
+        wide = low > -self.floor and high > _WIDE_RANGE * max(low, self.floor)
+        if not (wide if self.log is None else self.log):
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        elif low < 0.99 * self.floor:
+            set_scale("symlog", linthresh=self.floor, linscale=1.0)
+            decades = np.arange(math.log10(self.floor), math.log10(max(high, self.floor)) + 1)
+            axis.set_ticks([0, *10.0 ** decades[:: math.ceil(len(decades) / 6)]])
+            getattr(axes, f"set_{along}lim")(-0.3 * self.floor, 1.6 * max(high, self.floor))
+        else:
+            set_scale("log")
+            few = high < 300 * low
+            axis.set_major_locator(LogLocator(subs=(1, 3) if few else (1,), numticks=7))
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(FuncFormatter(lambda value, _: self.tick(value)))
+
+
+COST = Measure("lqr_cost_ratio", "cost above the LQR optimum", _percent, origin=1, floor=1e-3)
+GAP = Measure("optimality_gap", "gap to the lower bound", _percent, floor=1e-4)
+RADIUS = Measure("spectral_radius", "spectral radius", log=False)
+NORM = Measure("l1_norm", r"$\mathcal{L}_1$ norm")
+TIME = Measure("solve_time_s", "solve time", _seconds, log=True)
+STATE_DIFFERENCE = Measure("cl_diff_x", r"difference in $\Phi_x$", _percent, floor=1e-6)
+INPUT_DIFFERENCE = Measure("cl_diff_u", r"difference in $\Phi_u$", _percent, floor=1e-6)
+
+
+def measure(metric: str) -> Measure:
+    """The measure of any metric."""
+    known = (COST, GAP, RADIUS, NORM, TIME, STATE_DIFFERENCE, INPUT_DIFFERENCE)
+    other = Measure(metric, quantity(metric).title)
+    return next((each for each in known if each.metric == metric), other)
+
+
+def lower_bounds(runs: Runs) -> pd.Series:
+    """In the units of `COST`."""
+    return runs.metric("lqr_lower_bound_ratio") - COST.origin

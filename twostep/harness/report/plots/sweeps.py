@@ -1,0 +1,127 @@
+"""The figures of a sweep along one key: order, hops, delay, any other number, size and commit."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from twostep.harness.jobs.job import short_keys
+from twostep.harness.report import published
+from twostep.harness.report.names import file_name
+from twostep.harness.report.plots import curves, measures
+from twostep.harness.report.plots.canvas import Plot, literal, panels
+from twostep.harness.report.plots.curves import SEED, Abscissa, abscissa
+from twostep.harness.report.plots.measures import COST, NORM, RADIUS, TIME
+from twostep.harness.report.plots.style import BLACK
+from twostep.harness.report.runs import Runs, number
+
+ORDER = "method.order"
+_SIZE_KEYS = ("plant.n", "plant.rows", "plant.cols", "plant.case", "plant.path")
+_LIMITS = {"constraint.hops": "hops", "constraint.delay": "delay", "constraint.speed": "speed"}
+_ORDER_LABEL = "controller order $T_c$"
+
+
+def order(runs: Runs) -> Iterator[Plot]:
+    """The paper's figure, for a sweep of the order on one problem."""
+    if ORDER not in runs.keys or set(runs.problem_keys) - {SEED}:
+        return
+    along = _along(runs, ORDER)
+    if along is None:
+        return
+    shown = [measures.STATE_DIFFERENCE, measures.INPUT_DIFFERENCE, RADIUS, NORM]
+    shown = [measure for measure in shown if measure.values(runs).notna().any()]
+    if not shown:
+        return
+    original = {}
+    if published.implements_the_papers_loop(runs):
+        original = dict(published.CENTRALIZED.metrics)
+    figure, grid = panels(len(shown), 1.75, across=2, sharex=True)
+    looks = curves.series_styles(runs, along)
+    for axes, measure in zip(grid, shown, strict=True):
+        level = original.get(measure.metric)
+        curves.prepare(axes, runs, along, measure, [level] if level else [])
+        curves.draw(axes, runs, along, measure, looks)
+        axes.set_ylabel(measure.label)
+        if level:
+            axes.axhline(level, color=BLACK, ls=":", lw=0.9)
+            high = level > measure.values(runs).median()
+            axes.annotate(
+                f"original controller: {level} (published)",
+                (1, level),
+                (0, -3 if high else 3),
+                axes.get_yaxis_transform(),
+                "offset points",
+                ha="right",
+                va="top" if high else "bottom",
+                size=7,
+            )
+        if measure is RADIUS:
+            axes.set_ylim(0, 1)
+        elif axes.get_yscale() == "linear":
+            axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+    figure.supxlabel(along.label)
+    curves.add_legend(figure, runs, looks, shown)
+    caption = (
+        "How far the implemented closed loop is from the desired one, relative to it in the H2 "
+        "norm; the spectral radius of the internal dynamics; and the L1 norm of the controller."
+    )
+    yield Plot("order", "Controller order", caption + curves.remarks(runs, along), figure)
+
+
+def costs(runs: Runs) -> Iterator[Plot]:
+    """Cost against each number that was swept, the constraint's first."""
+    if COST.values(runs).isna().all():
+        return
+    keys = [key for key in _LIMITS if key in runs.keys]
+    keys += [key for key in runs.keys if key not in (*_LIMITS, SEED)]
+    for key in keys:
+        if along := _along(runs, key):
+            name = _LIMITS.get(key) or short_keys(runs.keys)[key]
+            figure, remarks = curves.against(runs, along, COST)
+            caption = "The infinite-horizon cost of each implemented controller."
+            if measures.lower_bounds(runs).notna().any():
+                caption += " None that obeys the constraint can be below the lower bound."
+            stem = f"cost_vs_{file_name(name)}"
+            yield Plot(stem, f"Cost against {name}", caption + remarks, figure)
+
+
+def scaling(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:
+    """Solve time against the number of states, on log axes."""
+    keys = [key for key in _SIZE_KEYS if key in runs.keys]
+    if not keys or not runs.solved.any():
+        return
+    plants = [key for key in runs.problem_keys if key in (*keys, "problem", "plant")]
+    sizes = runs.names(plants).map({k: states(each) for k, each in runs.split(plants).items()})
+    known = sizes.notna()
+    if sizes.nunique() > 1:
+        along = Abscissa(keys, "states", sizes[known].astype(float), log=True)
+        figure, remarks = curves.against(runs[known], along, TIME)
+        if not known.all():
+            remarks += f" Not drawn: {(~known).sum()} of the runs, whose size is unknown."
+        caption = "All of synthesis, without imports, analysis or logging."
+        yield Plot("time_vs_size", "Solve time against size", caption + remarks, figure)
+
+
+def history(runs: Runs, key: str, metric: str) -> Plot:
+    """A metric across the commits that the label `key` names."""
+    places, commits = pd.factorize(runs.labels[key])
+    ticks = {float(place): literal(commit) for place, commit in enumerate(commits)}
+    along = Abscissa([key], "commit", pd.Series(places, runs.labels.index, float), ticks)
+    figure, remarks = curves.against(runs, along, measures.measure(metric))
+    for axes in figure.axes:
+        axes.tick_params("x", labelrotation=90, labelsize=6)
+    caption = "The last sweep of this name at each commit, in the order in which they ran."
+    if any(commit.endswith("+") for commit in commits):
+        caption += " A plus marks changes that were not committed."
+    return Plot("history", f"{metric} across commits", caption + remarks, figure)
+
+
+def _along(runs: Runs, key: str) -> Abscissa | None:
+    values = runs.labels[key].map(number)
+    if key == ORDER:
+        values = values.mask(np.isinf(values), runs.param("method.horizon").map(number))
+    unlimited = np.isinf(values).any() and key not in _LIMITS
+    if unlimited or values.isna().any() or values.nunique() < 2:
+        return None
+    label = _ORDER_LABEL if key == ORDER else _LIMITS.get(key) or literal(key)
+    return abscissa([key], label, values)

@@ -1,0 +1,49 @@
+"""What each metric is called in a report, and how its values are written."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from twostep.harness.table import duration, fixed
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`title` is plain text, and `latex` takes its place there if it needs mathematics."""
+
+    title: str
+    write: Callable[[float], str]
+    latex: str | None = None
+
+
+def percent(share: float) -> str:
+    """To two decimals, unless it is huge."""
+    return f"{share:,.0%}" if 10 <= share < 1e4 else f"{fixed(2)(100 * share)}%"
+
+
+def _general(value: float) -> str:
+    return f"{value:z.4g}"
+
+
+def _bound_above(value: float) -> str:
+    return fixed(3)(math.ceil(value * 1000) / 1000)
+
+
+_QUANTITIES = {
+    "lqr_cost_ratio": Quantity("cost / LQR", fixed(5)),
+    "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5)),
+    "optimality_gap": Quantity("gap", percent),
+    "spectral_radius": Quantity("spectral radius", fixed(3)),
+    "spectral_radius_bound": Quantity("spectral radius bound", _bound_above),
+    "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),
+    "l1_induced": Quantity("induced norm", fixed(3)),
+    "delta_norm": Quantity("‖Δ‖", lambda value: f"{value:#.3g}", r"$\|\Delta\|$"),
+    "cl_diff_x": Quantity("Φx difference", percent, r"$\Phi_x$ difference"),
+    "cl_diff_u": Quantity("Φu difference", percent, r"$\Phi_u$ difference"),
+    "solve_time_s": Quantity("solve time", duration),
+}
+
+
+def quantity(metric: str) -> Quantity:
+    """Any other metric, a user's own too, goes by its name."""
+    return _QUANTITIES.get(metric, Quantity(metric, _general))

@@ -1,0 +1,168 @@
+"""The runs of a sweep as pandas frames, and the config keys that tell them apart."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from twostep.harness.jobs.job import short_keys
+from twostep.harness.record import FAULTS, FINDINGS
+from twostep.harness.report.names import public_values
+
+STATUSES = (*FINDINGS, *FAULTS)
+GROUPS = ("problem", "plant", "constraint", "method", "solver")
+_POSING = GROUPS[:3]  # these pose a problem; every other key belongs to a way of solving it
+_TAGS = ["status", "reason", "estimated", "run_id"]
+
+Row = tuple[Mapping[str, str], Mapping[str, float], Mapping[str, str]]  # params, metrics, tags
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Four frames with one index, and a row for each run.
+
+    Attributes:
+        params: the flat config and the chosen groups, as text; empty where a run lacks the key.
+        metrics: NaN where a run lacks the metric.
+        tags: `status`, `reason`, `estimated` and `run_id`.
+        labels: the method and the params that tell the runs apart, fit to publish.
+    """
+
+    params: pd.DataFrame
+    metrics: pd.DataFrame
+    tags: pd.DataFrame
+    labels: pd.DataFrame
+
+    def __len__(self) -> int:
+        return len(self.tags)
+
+    def __getitem__(self, rows: Any) -> "Runs":
+        """The runs that a mask or a list of index values picks."""
+        return Runs(*(frame.loc[rows] for frame in vars(self).values()))
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns of `labels`."""
+        return list(self.labels)
+
+    @property
+    def problem_keys(self) -> list[str]:
+        """The keys that tell problems apart."""
+        return [key for key in self.keys if _group(key) in _POSING]
+
+    @property
+    def method_keys(self) -> list[str]:
+        """The keys that tell apart the runs on one problem."""
+        return [key for key in self.keys if _group(key) not in _POSING]
+
+    @property
+    def method(self) -> str:
+        """The method of the first run."""
+        return str(self.labels["method"].iloc[0])
+
+    @property
+    def solved(self) -> pd.Series:
+        """A mask."""
+        return self.tags["status"] == "solved"
+
+    @property
+    def off_support(self) -> pd.Series:
+        """The mask of the controllers that ignore the constraint."""
+        return self.metric("on_support") == 0
+
+    def metric(self, name: str) -> pd.Series:
+        """All NaN if no run has it."""
+        return self.metrics.get(name, pd.Series(math.nan, self.metrics.index))
+
+    def param(self, key: str) -> pd.Series:
+        """All empty if no run has it."""
+        return self.params.get(key, pd.Series("", self.params.index))
+
+    def estimated(self, name: str) -> pd.Series:
+        """The mask of the runs in which this metric is an estimate."""
+        return self.tags["estimated"].map(lambda names: name in names.split(",")).astype(bool)
+
+    def names(self, keys: Sequence[str]) -> pd.Series:
+        """What these keys say of each run, such as `two_step order=2`."""
+        short = short_keys(self.keys)
+
+        def word(key: str, value: str) -> str:
+            return value if key in GROUPS else f"{short[key]}={value}"
+
+        rows = self.labels[list(keys)].to_numpy()
+        names = [" ".join(word(k, v) for k, v in zip(keys, row, strict=True) if v) for row in rows]
+        return pd.Series(names, self.labels.index)
+
+    def split(self, keys: Sequence[str]) -> dict[str, "Runs"]:
+        """The runs by their `names`, in order of appearance."""
+        names = self.names(keys)
+        return {name: self[names == name] for name in names.unique()}
+
+    def outcomes(self) -> dict[str, int]:
+        """How many runs ended in each status that occurs."""
+        counts = Counter(self.tags["status"])
+        return {status: counts[status] for status in [*STATUSES, *counts] if counts[status]}
+
+    def labelled_by(self, keys: Sequence[str]) -> "Runs":
+        """The same runs, with these keys as their labels."""
+        columns = {key: self.param(key) for key in keys}
+        labels = {key: each.map(public_values(each.unique())) for key, each in columns.items()}
+        return replace(self, labels=pd.DataFrame(labels, self.params.index))
+
+
+def make_runs(rows: Sequence[Row]) -> Runs:
+    """Label the runs, and order them by problem and then by method."""
+    params, metrics, tags = ([dict(row[part]) for row in rows] for part in range(3))
+    for config, tag in zip(params, tags, strict=True):
+        config["method"] = tag.get("method", "")  # there even if no file of the group was chosen
+    runs = Runs(
+        pd.DataFrame(params).fillna(""),
+        pd.DataFrame(metrics, range(len(rows)), dtype=float),
+        pd.DataFrame(tags).reindex(columns=_TAGS).fillna("").astype(str),
+        pd.DataFrame(),
+    )
+    runs = runs.labelled_by(_telling_keys(runs.params))
+    return runs[runs.labels.sort_values(runs.keys, key=_rank, kind="stable").index]
+
+
+def number(value: str) -> float:
+    """A param as a number, or NaN. In a constraint, null means no limit."""
+    try:
+        return math.inf if value == "null" else float(value)
+    except ValueError:
+        return math.nan
+
+
+def _telling_keys(params: pd.DataFrame) -> list[str]:
+    """Each key that tells apart runs which the keys before it do not.
+
+    So a `problem` hides the plant that it sets, and a method its own default weights.
+    """
+
+    def precedence(key: str) -> tuple[Any, ...]:
+        group = GROUPS.index(_group(key)) if _group(key) in GROUPS else len(GROUPS)
+        return group, key.endswith("_target_"), key.count("."), key
+
+    keys: list[str] = []
+    distinct = 1
+    for key in sorted(params.columns[params.nunique() > 1].union(["method"]), key=precedence):
+        with_key = len(params.drop_duplicates([*keys, key]))
+        if with_key > distinct or key == "method":
+            keys.append(key)
+            distinct = with_key
+    return keys
+
+
+def _rank(column: pd.Series) -> pd.Series:
+    """Numbers by size, and names in the order that the sweep gave them."""
+    numbers = column.map(number)
+    if numbers[column != ""].notna().all():
+        return numbers
+    return pd.Series(pd.factorize(column)[0], column.index)
+
+
+def _group(key: str) -> str:
+    return key.partition(".")[0]

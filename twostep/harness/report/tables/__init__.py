@@ -1,0 +1,1 @@
+"""What the tables say, and how each format spells it."""

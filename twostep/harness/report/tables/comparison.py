@@ -1,0 +1,116 @@
+"""The table with a row for each run."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from twostep.analysis.evaluation import EXACT_RESIDUAL
+from twostep.harness.jobs.job import short_keys
+from twostep.harness.report.names import public
+from twostep.harness.report.published import SOURCE, Published, published
+from twostep.harness.report.quantities import quantity
+from twostep.harness.report.runs import Runs
+from twostep.harness.report.tables.model import BOUND, ESTIMATE, MISSING, Cell, Column, Table
+
+_COST, _BOUND, _RADIUS = "lqr_cost_ratio", "lqr_lower_bound_ratio", "spectral_radius"
+_METRICS = [_COST, _BOUND, "optimality_gap", _RADIUS, "l1_norm", "l1_induced"]
+_METRICS += ["delta_norm", "cl_diff_x", "cl_diff_u", "solve_time_s"]
+_WIDE = {"l1_induced", "delta_norm", "cl_diff_x", "cl_diff_u"}
+_REFERENCE = "†"
+
+
+def comparison(runs: Runs) -> Table:
+    """A column that says the same of every run becomes a note."""
+    rows = published(runs)
+    shown, same = [], []
+    for column, beside in _columns(runs, rows):
+        texts = {cell.text for cell in column.cells}
+        if texts == {MISSING} and not beside:
+            continue
+        if column.title == quantity(_BOUND).title and not runs.problem_keys:
+            texts -= {MISSING}  # it is the problem's, whether or not a run got far enough to log it
+        if len(texts) == 1 and len(runs) > 1 and not beside and column.title != "solve time":
+            same.append(f"{column.title} {texts.pop()}")
+        else:
+            shown += [column, *beside]
+    notes = [f"The same in every run: {', '.join(same)}."] if same else []
+    problems = list(runs.names(runs.problem_keys))
+    starts = {row for row in range(1, len(runs)) if problems[row] != problems[row - 1]}
+    return Table(
+        "comparison",
+        "Comparison",
+        shown,
+        [*notes, *_notes(runs, shown)],
+        _data(runs, rows),
+        frozenset(starts if len(starts) < len(runs) - 1 else ()),
+    )
+
+
+def _columns(runs: Runs, rows: Sequence[Published | None]) -> Iterator[tuple[Column, list[Column]]]:
+    """Each of our columns, with the paper's if it has one."""
+    for key, title in short_keys(runs.keys).items():
+        marks = runs.off_support & (key == "method")
+        texts = runs.labels[key].replace("", MISSING) + marks.map({True: _REFERENCE, False: ""})
+        yield Column(title, [Cell(text) for text in texts]), []
+    yield Column("status", [Cell(status, kind=status) for status in runs.tags["status"]]), []
+    for metric in _METRICS:
+        named = quantity(metric)
+        column = Column(named.title, _cells(runs, metric), True, named.latex, wide=metric in _WIDE)
+        theirs = [_published_cell(row, metric) for row in rows]
+        known = any(cell.text != MISSING for cell in theirs)
+        yield column, [Column("paper", theirs, numeric=True, aside=True)] if known else []
+
+
+def _cells(runs: Runs, metric: str) -> list[Cell]:
+    best = _lowest_costs(runs) & (metric == _COST)
+    bounds = runs.metric("spectral_radius_bound").where(pd.Series(metric == _RADIUS, best.index))
+    cells = []
+    for value, bound, estimated, lowest in zip(
+        runs.metric(metric), bounds, runs.estimated(metric), best, strict=True
+    ):
+        if not math.isnan(value):
+            text = (ESTIMATE if estimated else "") + quantity(metric).write(value)
+            cells.append(Cell(text, value, "best" if lowest else ""))
+        elif not math.isnan(bound):
+            cells.append(Cell(BOUND + quantity("spectral_radius_bound").write(bound), bound))
+        else:
+            cells.append(Cell(MISSING))
+    return cells
+
+
+def _lowest_costs(runs: Runs) -> pd.Series:
+    """As far as the digits shown can tell, and only where there was a rival."""
+    costs = runs.metric(_COST).mask(runs.off_support).round(5)
+    problems = runs.names(runs.problem_keys)
+    rivals = costs.groupby(problems)
+    return (costs == rivals.transform("min")) & (rivals.transform("count") > 1)
+
+
+def _published_cell(row: Published | None, metric: str) -> Cell:
+    if row and metric in row.metrics:
+        return Cell(f"{row.metrics[metric]:.3f}", row.metrics[metric])
+    return Cell(row.status if row and metric == _COST else MISSING)
+
+
+def _notes(runs: Runs, columns: Sequence[Column]) -> Iterator[str]:
+    cells = [cell for column in columns if column.numeric for cell in column.cells]
+    if any(cell.kind == "best" for cell in cells):
+        yield "Bold: the lowest cost among the controllers that obey the problem's constraint."
+    if runs.off_support.any():
+        yield f"{_REFERENCE} Ignores the constraint, so it is a reference and has no gap."
+    if runs.metrics.columns.map(lambda name: runs.estimated(name).any()).any():
+        yield f"{ESTIMATE} An estimate."
+    if any(cell.text.startswith(BOUND) for cell in cells):
+        yield f"{BOUND} An upper bound, from the stability certificate."
+    if any(column.aside for column in columns):
+        yield f"Paper: as published for the same problem by {SOURCE}."
+    if ((runs.metric("delta_norm") <= EXACT_RESIDUAL) & (runs.metric(_RADIUS) > 0)).any():
+        yield "An exact design has radius 0; what is computed for it is amplified round-off."
+
+
+def _data(runs: Runs, rows: Sequence[Published | None]) -> pd.DataFrame:
+    theirs = pd.DataFrame([row.metrics if row else {} for row in rows], runs.tags.index)
+    outcome = runs.tags[["status", "estimated"]].assign(reason=runs.tags["reason"].map(public))
+    metrics = runs.metrics.sort_index(axis=1)
+    return pd.concat([runs.labels, outcome, metrics, theirs.add_prefix("paper.")], axis=1)

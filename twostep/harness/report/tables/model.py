@@ -1,0 +1,51 @@
+"""A table before any format has spelt it. All its text is plain, except `Column.latex`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+ESTIMATE, BOUND, MISSING = "~", "<", "–"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`value` is what a number sorts by, and `kind` is `best`, a status, or nothing."""
+
+    text: str
+    value: float | None = None
+    kind: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`aside` marks the paper's values, and `wide` a column that LaTeX has no room for."""
+
+    title: str
+    cells: Sequence[Cell]
+    numeric: bool = False
+    latex: str | None = None
+    aside: bool = False
+    wide: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns for a reader, and `data`, unrounded, for the CSV file.
+
+    Attributes:
+        name: the stem of its files.
+        breaks: the rows that start a new block.
+    """
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    notes: Sequence[str] = ()
+    data: pd.DataFrame = field(default_factory=pd.DataFrame)
+    breaks: frozenset[int] = frozenset()
+
+    @property
+    def rows(self) -> list[tuple[Cell, ...]]:
+        """The cells, row by row."""
+        return list(zip(*(column.cells for column in self.columns), strict=True))
