@@ -56,6 +56,8 @@ def test_refusals(folder, refusal, suffix, content, cause):
         ("%%matrixmarket MATRIX Coordinate Pattern Symmetric\r\n2 2 1\r\n2 1", [[0, 1], [1, 0]]),
         ("%%MatrixMarket matrix array real skew-symmetric\n2 2\n3\n", [[0, -3], [3, 0]]),
         ("%%MatrixMarket matrix array real general\n2 2\n1\n2\n3\n4\n", [[1, 3], [2, 4]]),
+        (f"{BANNER}2 2 1\n1 1 3 \n \n\n\t", [[3, 0], [0, 0]]),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n1\n\n2\n3\n \n", [[1, 2], [2, 3]]),
         (f"{BANNER}2 2 0", [[0, 0], [0, 0]]),
     ],
 )

@@ -104,6 +104,12 @@ def test_a_wrong_type_code_is_refused_before_scipy_sees_it(save, refusal):
     assert "the data of A do not match its header" in refusal(path)
 
 
+def test_octaves_sparse_logical_is_refused(save, refusal):
+    path = save("v5.mat", A=sp.csc_array(np.ones((2, 2), bool)), B=A)
+    path.write_bytes(path.read_bytes().replace(b"\x05\x02\0\0", b"\x09\x02\0\0"))  # its class
+    assert "save double(A)" in refusal(path)
+
+
 def test_plain_hdf5_is_refused_since_its_orientation_is_unknown(tmp_path, refusal):
     with h5py.File(tmp_path / "plain.mat", "w") as file:
         file["A"] = file["B"] = A

@@ -2,6 +2,8 @@
 
 import datetime
 import itertools
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -147,7 +149,7 @@ def test_close_calls(folder, A_text, B_text, B):
         ({"A": f"{CLEAN}Source: me\n"}, "A.csv: row 3 ends at column 1"),
         ({"A": "0,5;1.5\n0;1\n"}, "A.csv: row 1, column 2: '1.5' has a point, but '0,5' has a"),
         ({"A": "1,234\t1\n0\t1\n"}, "A.csv: row 1, column 1: '1,234' could have a decimal comma"),
-        ({"A": "1.234,5;1\n0;1\n"}, "A.csv: row 1, column 1: '1.234,5' is not a number"),
+        ({"A": "1.234,5;1\n0;1\n"}, "A.csv: row 1, column 1: '1.234,5' has thousands separators"),
         ({"A": GERMAN, "B": "1.234;1\n0;1"}, "B.csv: row 1, column 1: '1.234' could have a"),
         ({"A": GERMAN, "B": "1,0\n0,1\n"}, "B.csv: row 1: '1,0' could be two numbers"),
         ({"A": "0,5", "B": "1"}, "A.csv: row 1: '0,5' could be two numbers"),
@@ -157,6 +159,10 @@ def test_close_calls(folder, A_text, B_text, B):
         ({"B": "0,1.0\n1,0.0\n"}, "B.csv: row 1: column 1 counts upwards"),
         ({"B": ",u\n0.5,1\n0.5,0\n"}, "B.csv: row 2: column 1 has no heading"),
         ({"B": "u,Total\n1,1\n2,2\n"}, "B.csv: column 2, 'Total', is not part of a matrix"),
+        ({"A": f"x2,x1\n{CLEAN}"}, "A.csv: the columns x2, x1 are out of order"),
+        ({"B": "u1,u2\n1,\n0,\n"}, "B.csv: column 2, 'u2', has a heading but no values"),
+        ({"state_node": "a,checked\na,checked"}, "state_node.csv: has two columns"),
+        ({"state_node": "node,note\na,new\nb,old"}, "state_node.csv: has two columns"),
         ({"Q": "O.5\n1\n"}, "Q.csv: row 1, column 1: 'O.5' is not a number"),
         ({"Q": "#DIV/0!\n1\n"}, "Q.csv: row 1, column 1: '#DIV/0!' is not a number"),
         ({"Q": "weights\n"}, "Q.csv: holds no numbers"),
@@ -172,7 +178,15 @@ def test_refusals_name_the_file_row_and_cause(folder, refusal, files, message):
 
 @pytest.mark.parametrize(
     "content",
-    ["b,a,b", "b a b", "b;a;b", "node\nb\na\nb", "Where it is\nb\na\nb", "x,area\np,b\nv,a\nw,b"],
+    [
+        "b,a,b",
+        "b a b",
+        "b;a;b",
+        "node\nb\na\nb",
+        "My plant\n\nnode\nb\na\nb",
+        "Where it is\nb\na\nb",
+        "x,area\np,b\nv,a\nw,b",
+    ],
 )
 def test_forms_of_labels(folder, content):
     network = twostep.load_plant(folder(A=A3, B="1\n0\n0", state_node=content)).network
@@ -210,3 +224,12 @@ def test_sheets(tmp_path, rows):
 )
 def test_cells_that_are_not_numbers(tmp_path, refusal, cell, cause):
     assert refusal(workbook(tmp_path, [[1, 2], [3, cell]])).startswith(f"sheet  a : {cause}")
+
+
+def test_a_formula_counts_as_its_saved_value(tmp_path):
+    written, saved = workbook(tmp_path, [[0.5, -1.25], ["=1+1", 0.001]]), tmp_path / "saved.xlsx"
+    with zipfile.ZipFile(written) as source, zipfile.ZipFile(saved, "w") as target:
+        for name in source.namelist():
+            xml = re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>2</v>", source.read(name))
+            target.writestr(name, xml)
+    assert_array_equal(twostep.load_plant(saved).A.toarray(), A)

@@ -40,7 +40,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Communication:
+class Links:
     """The links between different nodes, sorted by listener and then speaker.
 
     Iterate over it for each `Link`, or print it. `listener` and `speaker` index `labels`.
@@ -94,7 +94,7 @@ class Communication:
         )
 
 
-def communication(plant: Plant, controller: Controller) -> Communication:
+def communication(plant: Plant, controller: Controller) -> Links:
     """The links that the nonzero entries of the taps need. Tap k uses values k - 1 steps old.
 
     An input that sits at several nodes makes each of them a listener.
@@ -118,4 +118,4 @@ def communication(plant: Plant, controller: Controller) -> Communication:
     np.maximum.at(oldest, link_of, ages)
     listener, speaker = np.divmod(links, network.size)
     hops = network.distance(listener, speaker)
-    return Communication(network.labels, listener, speaker, hops, ages[first], oldest)
+    return Links(network.labels, listener, speaker, hops, ages[first], oldest)

@@ -19,6 +19,7 @@ Mark: TypeAlias = Literal[".", ","] | None  # None: nothing shows which
 
 _WITHOUT_POINT = re.compile(r"[-+−]?(?:\d+|\d*,\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or three decimals?
+_THOUSANDS = re.compile(r"[-+−]?\d{1,3}(?:[\s.,'’]\d{3})+(?:[.,]\d+)?")
 _UNMISTAKABLE = "write it as in 1234 or 1.2340"
 
 
@@ -96,6 +97,8 @@ def _number(cell: Any, mark: Mark, comma: str | None) -> float:
             )
         raise InputError(f"could have a decimal point or a thousands separator; {_UNMISTAKABLE}")
     if (value := to_number(cell)) is None:
+        if _THOUSANDS.fullmatch(str(cell)):
+            raise InputError(f"has thousands separators; {_UNMISTAKABLE}")
         raise InputError("is not a number" if isinstance(cell, str) else "is a date or time")
     if not math.isfinite(value):
         raise InputError("is not a finite number")

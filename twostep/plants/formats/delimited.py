@@ -44,7 +44,9 @@ def _delimiter(lines: list[str]) -> str | None:
     votes = Counter(
         next((mark for mark, sign in _SIGNS.items() if sign.search(line)), None) for line in voters
     )
-    return next((mark for mark, _ in votes.most_common() if mark), None)
+    # A single column shows its delimiter only where empty cells follow it.
+    trailing = next((mark for mark in ",;\t" if lines and lines[-1].endswith(mark)), None)
+    return next((mark for mark, _ in votes.most_common() if mark), trailing)
 
 
 def _unquoted(quoted: re.Match[str]) -> str:

@@ -33,7 +33,7 @@ class Layout:
         return [cell for row in self.body for cell in row.cells[self.first_column :]]
 
 
-def matrix_layout(rows: list[Row]) -> Layout:
+def matrix_layout(rows: list[Row], delimiter: str | None) -> Layout:
     """Set aside whatever is marked as a heading, by words or by an empty corner."""
     start = next((i for i in range(len(rows)) if not _is_heading(rows, i)), len(rows))
     body = rows[start:]
@@ -45,6 +45,10 @@ def matrix_layout(rows: list[Row]) -> Layout:
         above, body = body[0].cells, body[1:]
         above = [""] * (len(body[0].cells) - len(above)) + above  # spaces leave no empty corner
     width = _width(body)
+    # Where spaces separate the cells, a longer row above is the words of a title.
+    longer = len(above) > width and delimiter != " "
+    if longer and all(is_word(cell) and " " not in cell for cell in above[left:]):
+        raise InputError(f"column {width + 1}, {above[width]!r}, has a heading but no values")
     header = above[left:] if len(above) == width else []
     first = [row.cells[left] for row in body]
     corner = canonical(str(header[0])) if header else None
@@ -63,20 +67,18 @@ def matrix_layout(rows: list[Row]) -> Layout:
     return Layout(body, left + indexed, names, tuple(map(str, header[indexed:])), short)
 
 
-def label_layout(name: str, rows: list[Row]) -> Layout:
+def label_layout(name: str, rows: list[Row], delimiter: str | None) -> Layout:
     """The same for one row or one column of labels, which may be words themselves."""
     if not rows:
         raise InputError("holds no labels")
     if not is_word(rows[-1].cells[-1]):
-        return matrix_layout(rows)
-    headings = _LABEL_HEADINGS | {canonical(name)}
+        return matrix_layout(rows, delimiter)
     left, width = _indent(rows[-1]), len(rows[-1].cells)
     in_a_row = width - left > 2
     start = len(rows) - 1 if in_a_row else 0
     for i, row in enumerate(rows[:-1]):
-        last = canonical(str(row.cells[-1]))
         unlike = len(row.cells) != width or _indent(row) != left
-        if i == start and (unlike or last in headings or last == "0"):  # pandas heads it 0
+        if i == start and (unlike or heads_labels(name, row.cells[-1])):
             start += 1
     body = rows[start:]
     if in_a_row and any(len(row.cells) == width and is_word(row.cells[-1]) for row in rows[:-1]):
@@ -84,7 +86,17 @@ def label_layout(name: str, rows: list[Row]) -> Layout:
     _width(body)
     first = [row.cells[left] for row in body]
     indexed = width == left + 2 and (len(body) > 1 or counts_from(first) == 0)
+    headed = indexed and heads_labels(name, first[0]) and is_word(first[0])
+    if headed or (indexed and len(set(first)) < len(first)):
+        raise InputError(
+            f"has two columns, and column {left + 1} is no index; keep only the labels"
+        )
     return Layout(body, left + indexed, tuple(map(str, first)) if indexed else ())
+
+
+def heads_labels(name: str, cell: Any) -> bool:
+    """Whether the cell is a usual heading for the labels `name`. That of pandas is 0."""
+    return canonical(str(cell)) in {*_LABEL_HEADINGS, canonical(name), "0"}
 
 
 def _is_heading(rows: list[Row], i: int) -> bool:

@@ -11,7 +11,7 @@ from scipy.io import mminfo, mmread
 from twostep.errors import InputError
 from twostep.plants.formats.problems import parsing, shown
 from twostep.plants.formats.text import read_text
-from twostep.plants.limits import MAX_MARKET_BYTES, check_shape
+from twostep.plants.limits import MAX_MARKET_BYTES, MiB, check_shape
 
 _REAL = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _VALUES = {"pattern": [], "integer": [r"[-+]?\d+"], "complex": [_REAL, _REAL]}
@@ -20,7 +20,7 @@ _HEADER = re.compile(r"\s*+(%.*+)\n(?:[ \t]*+(?:%.*+)?\n)*+(.*+)")
 
 def read_market(path: Path, name: str) -> Any:
     """The matrix in a `.mtx` file: sparse from `coordinate`, dense from `array`."""
-    text = read_text(path, MAX_MARKET_BYTES)
+    text = read_text(path, MAX_MARKET_BYTES).replace("\N{NO-BREAK SPACE}", " ")
     header = _HEADER.match(text)
     if not header or not header[1].lower().startswith("%%matrixmarket"):
         raise InputError("a Matrix Market file must begin with %%MatrixMarket and a line of sizes")
@@ -36,13 +36,23 @@ def read_market(path: Path, name: str) -> Any:
             entries = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
         fields = [r"\d++"] * 2 * (layout == "coordinate") + _VALUES.get(field, [_REAL])
         _check_lines(text, header.end(), fields, entries)
-        body = text[header.end() :].replace("+", "").rstrip()  # SciPy refuses a leading plus
-        matrix = mmread(io.BytesIO(f"{clean}{body}\n".encode()), spmatrix=False)
+        matrix = mmread(_stream(clean, text, header.end()), spmatrix=False)
     if sp.issparse(matrix) and symmetry != "general" and matrix.tocsr().nnz < matrix.nnz:
         raise InputError(
             f"the header says {symmetry}, but an entry is listed on both sides or twice"
         )
     return matrix
+
+
+def _stream(header: str, text: str, start: int) -> io.BytesIO:
+    """`header` and `text[start:]`, copied in pieces since the text may take gigabytes."""
+    stream = io.BytesIO()
+    stream.write(header.encode())
+    for i in range(start, len(text), MiB):
+        stream.write(text[i : i + MiB].replace("+", "").encode())  # SciPy refuses a leading plus
+    stream.write(b"\n")
+    stream.seek(0)
+    return stream
 
 
 def _check_lines(text: str, start: int, fields: list[str], entries: int) -> None:

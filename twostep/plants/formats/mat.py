@@ -39,7 +39,7 @@ def read_mat(path: Path, request: Request) -> Variables:
 
 
 def _read_version_4(file: BinaryIO, request: Request) -> Variables:
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=UserWarning):  # as of a wrong byte order
         listed = {name: (shape, kind) for name, shape, kind in whosmat(file)}
     keys = request.select(listed)
     for key in keys.values():
@@ -73,7 +73,8 @@ def _read_version_5(file: BinaryIO, request: Request) -> Variables:
 
 
 def _load(file: BinaryIO, keys: Collection[str]) -> Variables:
-    with warnings.catch_warnings(action="error"):  # SciPy only warns of an unreadable variable
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Unreadable variable|Duplicate variable")
         return dict(loadmat(file, variable_names=list(keys), spmatrix=False))
 
 
@@ -83,7 +84,7 @@ def _plain(name: str, value: Any) -> Any:
             return value
         parts = {part: getattr(value, part) for part in sparse.PARTS if hasattr(value, part)}
         return sparse.from_parts(name, parts)
-    if value.dtype.names:
+    if value is None or value.dtype.names:  # None: a struct without fields
         raise InputError(f"{name} must be a matrix, not a struct")
     if value.dtype.kind == "O":
         return matlab.from_cell(name, value.shape, [_plain(name, item) for item in value.flat])

@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from twostep.errors import InputError
 from twostep.plants.limits import MAX_BINARY_BYTES, MiB, check_bytes, check_cells, check_shape
 
 _MATRIX, _COMPRESSED = 14, 15  # types of element
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 5, 16, 17  # classes
-_COMPLEX = 0x800
+_LOGICAL, _COMPLEX = 0x200, 0x800  # flags
 
 
 class Elements:
@@ -124,6 +125,11 @@ def check_content(name: str, header: Header, elements: Elements) -> dict[str, st
             if element_type not in _DATA_TYPES or elements.position + padded > header.end + 7:
                 raise ValueError(f"the data of {name} do not match its header")
             elements.skip(padded)
+        if header.flags & _LOGICAL and elements.position + 8 <= header.end:
+            raise InputError(
+                f"{name} is a sparse logical matrix from Octave, which marks it as dense; "
+                f"save double({name})"
+            )
     return objects
 
 

@@ -27,7 +27,7 @@ def locate(
         for name, kind in objects.items():
             if kind in _MODELS:
                 raise opaque(name, kind)
-    elif paths[first] == (first,):
+    elif paths[first][-1] == first:
         # Beside A, a workspace may well hold an r that was never meant as R.
         for name, path in paths.items():
             if path[-1] != name:

@@ -15,7 +15,7 @@ import numpy as np
 from twostep.errors import InputError
 from twostep.plants.formats import cells, decimals
 from twostep.plants.formats.cells import Grid
-from twostep.plants.formats.layout import Layout, label_layout, matrix_layout
+from twostep.plants.formats.layout import Layout, heads_labels, label_layout, matrix_layout
 from twostep.plants.formats.problems import inside
 from twostep.plants.formats.request import Request, ShapeTest, Variables
 from twostep.plants.formats.text import check_label
@@ -42,11 +42,12 @@ def read_tables(grids: Mapping[str, Grid], request: Request, known: Variables) -
 
         with inside(grid.place):
             if name in request.labels:
-                layout = _without_title(label_layout(name, grid.rows), grid.place, fits)
+                layout = label_layout(name, grid.rows, grid.delimiter)
+                layout = _without_title(name, layout, grid.place, fits)
             elif any(columns for _, columns in habits):  # then `0,5` is an index and a value
-                layout = matrix_layout(grid.rows)
+                layout = matrix_layout(grid.rows, grid.delimiter)
             else:
-                layout = matrix_layout(decimals.rejoined(grid, mark, fits))
+                layout = matrix_layout(decimals.rejoined(grid, mark, fits), grid.delimiter)
             layout = _without_numbering(layout, fits, habits)
             _check_order(layout, grid.place, orders)
             if name in request.labels and any(map(cells.is_word, layout.values())):
@@ -56,14 +57,17 @@ def read_tables(grids: Mapping[str, Grid], request: Request, known: Variables) -
     return found
 
 
-def _without_title(layout: Layout, place: str, fits: ShapeTest) -> Layout:
-    """A column of text labels looks like its own heading; only their number tells."""
-    first, count = layout.body[0].cells[-1], len(layout.body)
-    unique = cells.is_word(first) and layout.values().count(first) == 1
-    if unique and count > 1 and fits((count - 1, 1)):
-        _log.warning("%s: %r is taken for a heading, as there is one label too many", place, first)
-        return replace(layout, body=layout.body[1:])
-    return layout
+def _without_title(name: str, layout: Layout, place: str, fits: ShapeTest) -> Layout:
+    """A column of text labels looks like its own title and heading; only their number tells."""
+    count = len(layout.body)
+    extra = next((k for k in range(min(count, 5)) if fits((count - k, 1))), 0)
+    if not extra or not cells.is_word(above := layout.body[extra - 1].cells[-1]):
+        return layout
+    if not heads_labels(name, above):
+        if extra > 1 or layout.values().count(above) > 1:
+            return layout
+        _log.warning("%s: %r is taken for a heading, as there is one label too many", place, above)
+    return replace(layout, body=layout.body[extra:], row_names=layout.row_names[extra:])
 
 
 def _without_numbering(layout: Layout, fits: ShapeTest, habits: set[Cut]) -> Layout:
@@ -115,9 +119,25 @@ def _stands_out(layout: Layout, cut: Cut) -> bool:
 def _check_order(layout: Layout, place: str, orders: Orders) -> None:
     """Rows and columns are matched by position, so the same names must come in the same order."""
     for axis, names in (("columns", layout.column_names), ("rows", layout.row_names)):
+        vouched = frozenset(names) in orders or set(layout.column_names) == set(layout.row_names)
+        if not vouched and _is_shuffled(names):
+            raise InputError(
+                f"the {axis} {', '.join(names[:3])} are out of order, and are read by position; "
+                "sort them, or remove their names"
+            )
         order, other = orders.setdefault(frozenset(names), (names, f"{axis} of {place}"))
         if names != order and len(names) == len(order):
             raise InputError(f"the {axis} are named as the {other} are, but in another order")
+
+
+def _is_shuffled(names: tuple[str, ...]) -> bool:
+    """Whether the names are x1, x2, x3 or the like, but not in that order."""
+    stems = {name.rstrip("0123456789") for name in names}
+    if len(stems) != 1:
+        return False
+    (stem,) = stems
+    numbers = [cells.integer(name.removeprefix(stem)) or 0 for name in names]
+    return cells.counts_from(sorted(numbers)) is not None and numbers != sorted(numbers)
 
 
 def _text_labels(layout: Layout) -> Any:

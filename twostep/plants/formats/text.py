@@ -1,6 +1,7 @@
 """Bytes to text, and text to numbers, as editors and spreadsheets write them."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,7 @@ def to_number(value: Any) -> float | None:
 
 
 def check_label(label: str) -> str:
-    """A label without the spaces around it."""
+    """A label without the spaces around it, and with one spelling of each accented letter."""
     if _UNREADABLE in label:
         raise InputError(f"the label {shown(label)} is not UTF-8 or UTF-16; save the file as UTF-8")
-    return label.strip()
+    return unicodedata.normalize("NFC", label.strip())
