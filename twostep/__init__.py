@@ -9,12 +9,12 @@ from twostep.analysis.riccati import lqr
 from twostep.analysis.simulation import impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
-from twostep.export.communication import communication
 from twostep.export.matlab import save_mat
 from twostep.export.realisation import realise, to_statespace
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.controller_file import load_controller, save_controller
+from twostep.model.links import communication
 from twostep.model.plant import Plant, make_plant
 from twostep.model.support import Locality, make_support
 from twostep.plants.chain import chain

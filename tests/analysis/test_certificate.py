@@ -60,7 +60,7 @@ def test_small_gain_is_sufficient_but_not_necessary():
 def test_windows_bound_the_dense_powers_tightly(plant):
     controller = twostep.two_step_local(plant, PAPER, escalate=False)
     norms = power_norms(plant, controller, 16)
-    found = twostep.certify(plant, controller, workers=2)
+    found = twostep.certify(plant, controller, first_round=16, workers=2)
     best = (norms ** (1 / np.arange(1, 17))).min()
     assert found.iterations == np.argmax(norms < 1) + 1
     assert best - 1e-12 <= found.radius_bound <= best + 0.01

@@ -9,7 +9,7 @@ from twostep.analysis.local_cost import local_cost
 
 
 def as_if_large(monkeypatch):
-    for module in ("cost", "local_lqr", "lower_bound"):
+    for module in ("evaluation", "lower_bound"):
         monkeypatch.setattr(f"twostep.analysis.{module}.DENSE_STATES", 0)
 
 

@@ -53,8 +53,7 @@ def test_a_patch_without_inputs_is_discounted_and_leaves_the_others_alone():
 
 
 @pytest.mark.parametrize("plant", [twostep.chain(300, jitter=0.2), twostep.mesh(3, 130)], ids=repr)
-def test_patches_give_the_optimum_within_their_error(plant, monkeypatch):
+def test_patches_give_the_optimum_within_their_error(plant):
     exact = np.trace(twostep.lqr(plant).P)
-    monkeypatch.setattr("twostep.analysis.local_lqr.DENSE_STATES", 0)
     found = lqr_optimum(plant)
     assert 0 < abs(found.value - exact) <= found.error <= 1e-4 * exact

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from twostep.analysis.local_loop import FIRST_HALO, LocalLoop, LocalLoops, Tiling, leak
+from twostep.analysis.local_loop import FIRST_HALO, LocalLoop, LocalLoops, Tiling
 from twostep.analysis.stability import STABLE_RADIUS, delta
 from twostep.model import checks
 from twostep.model.checks import Array
@@ -15,7 +15,6 @@ from twostep.parallel import run_blocks
 
 Verdict = Literal["certified", "transient_too_large", "undecided"]
 
-_FIRST_ROUND = 16  # iterations between the start and the first consensus
 _MOST_WORK = 3e12  # multiply-adds in a later round: some minutes
 
 
@@ -46,6 +45,7 @@ def certify(
     *,
     max_iterations: int = 1000,
     max_transient: float = 1e4,
+    first_round: int = 6,
     workers: int = 1,
 ) -> Certificate:
     """Raise A_z to k = 1, 2, ... until `‖A_z^k‖₁` is below 1 or above `max_transient`.
@@ -53,13 +53,19 @@ def certify(
     The norm is the largest column sum, so blocks of columns advance independently and share only
     their sums. On a large plant a block follows its columns on a window, and what leaves the window
     is added to the norm in full: a certificate is a proof at any size.
+
+    Args:
+        first_round: iterations before the blocks first compare their sums; each later round is
+            four times as long. A longer one tightens `radius_bound`.
     """
     max_iterations = checks.whole("max_iterations", max_iterations, 1)
     checks.number("max_transient", max_transient, 1)
     Delta = delta(plant, controller)
     tiling, loops = Tiling(Delta), LocalLoops(Delta)
     work_per_entry = len(Delta) * max(sum(tap.nnz for tap in Delta) / plant.n, 1)
-    steps, halo = min(_FIRST_ROUND, max_iterations), FIRST_HALO
+    # Until the shift in A_z has run its course, the norm cannot be below 1.
+    steps = min(max(checks.whole("first_round", first_round, 1), len(Delta)), max_iterations)
+    halo = FIRST_HALO
     cover = tiling.cover(halo)
     while True:
         tasks = ((loops.on(*block), steps, 10 * max_transient) for block in cover)
@@ -98,7 +104,7 @@ def _column_sums(loop: LocalLoop, steps: int, ceiling: float) -> Array:
         z = np.hstack([loop.impulse(block) for block in range(order)[first : first + together]])
         sums = np.array([loop.adder @ part for part in np.split(z, order)])  # one per block of z
         for k in range(steps):
-            result[1, k] = max(result[1, k], leak(loop, z).max())
+            result[1, k] = max(result[1, k], loop.leak(z).max())
             z = loop.advance(z)
             sums[k % order] = loop.adder @ np.abs(z[-len(loop.start) :])
             result[0, k] = max(result[0, k], sums.sum(axis=0).max())

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from twostep.model.controller import Controller
+from twostep.model.links import communication
 from twostep.model.plant import Plant
 from twostep.model.support import UNCONSTRAINED, Locality
-from twostep.model.taps import require_fit, stack
 
 
 @dataclass(frozen=True)
@@ -34,18 +33,8 @@ def communication_needs(
     plant: Plant, controller: Controller, locality: Locality = UNCONSTRAINED
 ) -> Communication:
     """Measure the controller against the plant's network and a constraint."""
-    require_fit("the controller", plant, controller.Mc)
-    network = plant.network
-    listeners = sp.vstack([network.state_nodes, network.input_nodes]).T.tocsr()
-    # For each pair of nodes, order + 1 less the first tap that links them.
-    earliness = sp.csr_array((network.size, network.size), dtype=np.int32)
-    for k, tap in enumerate(stack(controller.Rc, controller.Mc)):
-        linked = listeners @ tap.astype(bool) @ network.state_nodes
-        earliness = earliness.maximum(linked.astype(np.int32) * (controller.order - k))
-    pairs = earliness.tocoo()
-    apart = pairs.row != pairs.col
-    hops = network.distance(pairs.row[apart], pairs.col[apart])
-    tap = controller.order + 1 - pairs.data[apart]
+    links = communication(plant, controller)
+    hops, tap = links.hops, links.delay + 1
     age = tap - locality.delay
     speed = np.divide(hops, age, out=np.full(len(hops), np.inf), where=age > 0)
     return Communication(

@@ -1,6 +1,6 @@
 """H2 norms of the implemented closed loop `[Rc; Mc] (I + Delta)^-1`, by dense linear algebra."""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 import scipy.sparse as sp
@@ -28,35 +28,27 @@ def stage_weight(plant: Plant) -> Sparse:
 
 def taps_cost(plant: Plant, R: Taps, M: Taps) -> float:
     """H2², the LQR cost of the taps themselves. It is the true cost only where Delta = 0."""
-    weight = stage_weight(plant)
-    return float(sum((tap * (weight @ tap)).sum() for tap in stack(R, M)))
+    return _energy(plant.Q, R) + _energy(plant.R, M)
 
 
-@dataclass(frozen=True, eq=False)
-class StableLoop:
-    """The closed loop as `z[t+1] = A_z z[t] + E w[t]`, `[x; u] = C z`, known to be stable."""
-
-    A_z: Sparse  # (n Tc, n Tc)
-    E: Array  # (n Tc, n): w enters the newest block of z
-    C: Array  # (n + m, n Tc)
-    powers: list[Array]
-
-    def covariance(self, start: Array) -> Array:
-        """`sum(z[t] z[t]')` over t >= 0 and over the columns of `z[0] = start`."""
-        return solve_lyapunov(self.powers, start @ start.T)
+def _energy(weight: Sparse, taps: Taps) -> float:
+    diagonal = weight.diagonal()
+    if weight.nnz == np.count_nonzero(diagonal):
+        return float(sum(np.repeat(diagonal, np.diff(tap.indptr)) @ tap.data**2 for tap in taps))
+    return float(sum((tap * (weight @ tap)).sum() for tap in taps))
 
 
-def stable_loop(plant: Plant, controller: Controller) -> StableLoop | None:
-    """The dense realisation of the closed loop, or None if it is unstable."""
-    A_z = internal_dynamics(delta(plant, controller))
-    powers = stable_powers(A_z.toarray())
+def dense_cost(plant: Plant, controller: Controller) -> float:
+    """The squared H2 norm from w to `(Q^½ x, R^½ u)`, or infinity if the loop is unstable."""
+    powers = stable_powers(internal_dynamics(delta(plant, controller)).toarray())
     if powers is None:
-        return None
-    size = A_z.shape[0]
-    C = sp.hstack(stack(controller.Rc, controller.Mc)[::-1]).toarray()
-    return StableLoop(A_z, np.eye(size, plant.n, plant.n - size), C, powers)
+        return math.inf
+    C = sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr")  # [x; u] = C z
+    return float(
+        (stage_weight(plant) @ C).multiply(C @ covariance(powers, plant.n, C.shape[1])).sum()
+    )
 
 
-def dense_cost(plant: Plant, loop: StableLoop) -> float:
-    """The squared H2 norm from w to `(Q^½ x, R^½ u)` over an infinite horizon."""
-    return float(np.vdot(stage_weight(plant) @ loop.C, loop.C @ loop.covariance(loop.E)))
+def covariance(powers: list[Array], n: int, size: int) -> Array:
+    """`S = A_z S A_z' + E E'`, given `stable_powers(A_z)`. E puts w into the newest n entries."""
+    return solve_lyapunov(powers, np.diag(np.arange(size) >= size - n).astype(float))

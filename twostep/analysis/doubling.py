@@ -39,8 +39,7 @@ def solve_riccati(
                 break
             closed = inverse @ A
             P = P + A.mT @ (P @ closed)
-            G = G + A @ (inverse @ G) @ A.mT
-            A = A @ closed
+            before, A = A, A @ closed
             # A carries the closed loop across the horizon, so what P lacks is of order A'PA.
             remaining = np.einsum("cij,cij->c", A, A)
             done = remaining <= tolerance
@@ -50,6 +49,8 @@ def solve_riccati(
                 break
             if not keep.all():
                 active, A, G, P = active[keep], A[keep], G[keep], P[keep]
+                before, inverse = before[keep], inverse[keep]
+            G = G + before @ (inverse @ G) @ before.mT
     return (solution + solution.mT) / 2, converged & np.isfinite(solution).all(axis=(1, 2))
 
 

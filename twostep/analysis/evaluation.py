@@ -12,9 +12,9 @@ from twostep.analysis.certificate import certify
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.differences import closed_loop_difference, truncation_error
 from twostep.analysis.local_cost import local_cost
-from twostep.analysis.local_lqr import lqr_optimum
+from twostep.analysis.local_lqr import Estimate, lqr_optimum
 from twostep.analysis.lower_bound import LowerBound, lower_bound
-from twostep.analysis.riccati import lqr
+from twostep.analysis.riccati import DENSE_STATES, Lqr, lqr
 from twostep.analysis.stability import (
     STABLE_RADIUS,
     delta,
@@ -114,16 +114,17 @@ def evaluate(
     }
     if design.desired is not None:
         found["truncation_error"] = truncation_error(plant, design.desired)
+    optimal = lqr(plant) if plant.n <= DENSE_STATES else None
     if design.exact and delta_norm > EXACT_RESIDUAL:
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
         found |= {"status": "failed", "reason": reason}
-    elif cost.fits_dense(plant, controller.order):
-        found |= _dense(plant, controller)
+    elif optimal and cost.fits_dense(plant, controller.order):
+        found |= _dense(plant, controller, optimal)
     else:
-        found |= _local(plant, controller, checks.whole("workers", workers, 1))
+        found |= _local(plant, controller, optimal, checks.whole("workers", workers, 1))
     if design.desired is not None and found["status"] == "solved":
         found |= closed_loop_difference(plant, controller, design.desired)
-    return _with_bound(Evaluation(**found), lower_bound(plant, locality))
+    return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
 
 
 def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
@@ -138,13 +139,13 @@ def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
     )
 
 
-def _dense(plant: Plant, controller: Controller) -> dict[str, Any]:
+def _dense(plant: Plant, controller: Controller, optimal: Lqr) -> dict[str, Any]:
     radius = spectral_radius(plant, controller)
-    loop = cost.stable_loop(plant, controller) if radius < STABLE_RADIUS else None
-    if loop is None:
+    value = cost.dense_cost(plant, controller) if radius < STABLE_RADIUS else math.inf
+    if math.isinf(value):
         return {"spectral_radius": radius, **_unstable(controller, radius)}
     certificate = certify(plant, controller)
-    value, optimum = cost.dense_cost(plant, loop), float(np.trace(lqr(plant).P))
+    optimum = float(np.trace(optimal.P))
     return {
         "status": "solved",
         "spectral_radius": radius,
@@ -154,11 +155,13 @@ def _dense(plant: Plant, controller: Controller) -> dict[str, Any]:
     }
 
 
-def _local(plant: Plant, controller: Controller, workers: int) -> dict[str, Any]:
+def _local(
+    plant: Plant, controller: Controller, optimal: Lqr | None, workers: int
+) -> dict[str, Any]:
     Delta = delta(plant, controller)
     found: dict[str, Any] = {"spectral_radius_bound": small_gain_radius(Delta)}
     if found["spectral_radius_bound"] >= STABLE_RADIUS:
-        certificate = certify(plant, controller, workers=workers)
+        certificate = certify(plant, controller, first_round=16, workers=workers)
         found["spectral_radius_bound"] = min(small_gain_radius(Delta), certificate.radius_bound)
         if not certificate.certified:
             if (modulus := growing_mode(Delta)) is not None:
@@ -175,7 +178,7 @@ def _local(plant: Plant, controller: Controller, workers: int) -> dict[str, Any]
     found |= {"status": "solved", "estimated": ("lqr_cost",)}
     found |= {"lqr_cost": value.value, "lqr_cost_error": value.error}
     try:
-        optimum = lqr_optimum(plant, workers)
+        optimum = Estimate(np.trace(optimal.P), 0) if optimal else lqr_optimum(plant, workers)
     except Skipped:
         return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}
     if optimum.value > 0:

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis.cost import fits_dense, stage_weight
+from twostep.analysis.cost import covariance, fits_dense, stage_weight
 from twostep.analysis.doubling import solve_lyapunov, stable_powers
 from twostep.analysis.local_cost import Energy, LocalOutput, Responses, fitting_cover
 from twostep.analysis.local_loop import WHOLE_PLANT, Cover, LocalLoop, Tiling
@@ -89,7 +89,7 @@ class TrueCost:
         if powers is None:
             return None
         WC = self._weight @ C
-        S = solve_lyapunov(powers, np.diag(np.arange(n * order) >= n * (order - 1)).astype(float))
+        S = covariance(powers, n, n * order)
         L = solve_lyapunov([power.T for power in powers], C.T @ WC)
         WCS = WC @ S
         in_taps, in_delta = (

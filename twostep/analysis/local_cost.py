@@ -15,7 +15,6 @@ from twostep.analysis.local_loop import (
     LocalLoops,
     Tiling,
     fastest_form,
-    leak,
 )
 from twostep.analysis.local_lqr import Estimate
 from twostep.analysis.stability import delta
@@ -88,7 +87,7 @@ class Energy:
                 weighted = output.weight @ y
                 recent += float(np.vdot(y, weighted))
                 yield z, weighted
-                lost += leak(loop, z)
+                lost += loop.leak(z)
                 z = loop.advance(z)
             total += recent
             size = float(np.vdot(z, z)) / columns

@@ -29,12 +29,14 @@ class LocalLoop:
 
     Attributes:
         last_row: (w, order w), the last block row of A_z.
-        escape: (tiles, order w), how much of each entry of z leaves its window in one step.
+        edge: the entries of z that partly leave their window in one step.
+        escape: (tiles, edge), how much of each does.
         adder: (tiles, w), which sums over each window.
         start: (w, columns), an impulse at each state of each tile.
     """
 
     last_row: Sparse | Array
+    edge: Indices
     escape: Sparse
     adder: Sparse
     start: Array
@@ -53,6 +55,10 @@ class LocalLoop:
     def advance(self, z: Array) -> Array:
         """`A_z z`."""
         return np.concatenate([z[len(self.start) :], self.last_row @ z])
+
+    def leak(self, z: Array) -> Array:
+        """(tiles, columns): a bound on the 1-norm that the next step drops from each column."""
+        return self.escape @ np.abs(z[self.edge])
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,23 +118,16 @@ class LocalLoops:
         inside = sp.hstack([windows.restrict(D, wide, wide) for D in self._oldest_first], "csr")
         total = np.concatenate([sums[wide.indices] for sums in self._column_sums])
         lost = total - abs(inside).sum(axis=0)
-        lost[lost <= 1e-13 * total] = 0
+        edge = np.flatnonzero(lost > 1e-13 * total)
+        where = (windows.owners(wide)[edge % wide.nnz], np.arange(len(edge)))
+        escape = sp.csr_array((lost[edge], where), (wide.shape[0], len(edge)))
         adder = sp.csr_array((np.ones(wide.nnz), np.arange(wide.nnz), wide.indptr))
-        escape = sp.csr_array(sp.hstack([adder] * len(self._oldest_first)) * lost)
-        escape.eliminate_zeros()
         start = np.zeros((wide.nnz, windows.sizes(tiles).max()))
         position, _ = windows.locate(wide, windows.owners(tiles), tiles.indices)
         start[position, windows.local_indices(tiles)] = 1
-        return LocalLoop(fastest_form(-inside), escape, adder, start)
+        return LocalLoop(fastest_form(-inside), edge, escape, adder, start)
 
 
 def fastest_form(matrix: Sparse) -> Sparse | Array:
     """The matrix, made dense if products with it are then quicker."""
     return matrix.toarray() if matrix.nnz > 0.08 * np.prod(matrix.shape) else matrix
-
-
-def leak(loop: LocalLoop, z: Array) -> Array:
-    """(tiles, columns): a bound on the 1-norm that the next step drops from each column."""
-    edge = loop.escape
-    compact = sp.csr_array((edge.data, np.arange(edge.nnz), edge.indptr), (edge.shape[0], edge.nnz))
-    return compact @ np.abs(z[edge.indices])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twostep.analysis.doubling import solve_riccati
-from twostep.analysis.riccati import DENSE_STATES, lqr, stabilising_solution
+from twostep.analysis.riccati import stabilising_solution
 from twostep.model.checks import Array
 from twostep.model.patches import LARGEST_PATCH, Patches, Patchwork
 from twostep.model.plant import Plant
@@ -36,13 +36,11 @@ def patch_riccati(A: Array, B: Array, Q: Array, R: Array) -> Array:
 
 
 def lqr_optimum(plant: Plant, workers: int = 1) -> Estimate:
-    """The cost of unconstrained LQR, the trace of P: exact up to dense size, and else by patches.
+    """The cost of unconstrained LQR, the trace of P, summed over the cores of patches.
 
     The halo grows until a sample of patches changes by less than 1e-5. Twice that change is the
     error, since the next widenings would add to it.
     """
-    if plant.n <= DENSE_STATES:
-        return Estimate(float(np.trace(lqr(plant).P)), 0.0)
     patchwork, halo, change = Patchwork(plant), 4, 1.0
     patches = patchwork.patches(halo)
     while len(patches) > 1 and patches.largest <= LARGEST_PATCH:

@@ -12,7 +12,7 @@ from operator import or_
 import numpy as np
 
 from twostep.analysis.local_lqr import patch_riccati
-from twostep.analysis.riccati import DENSE_STATES, lqr
+from twostep.analysis.riccati import DENSE_STATES, Lqr, lqr
 from twostep.model.checks import Array, Indices, Mask, Sparse
 from twostep.model.patches import LARGEST_PATCH, Patchwork
 from twostep.model.plant import Plant
@@ -47,14 +47,18 @@ class LowerBound:
         return () if self.exact else tuple(self.metrics())
 
 
-def lower_bound(plant: Plant, locality: Locality) -> LowerBound:
-    """The least `lqr_cost_ratio` that any stabilising controller obeying `locality` could have."""
+def lower_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) -> LowerBound:
+    """The least `lqr_cost_ratio` that any stabilising controller obeying `locality` could have.
+
+    Args:
+        optimal: `lqr(plant)`, if it is at hand.
+    """
     plant = as_plant(plant)
     if locality.unconstrained:
         return LowerBound(1.0)
     if plant.n <= DENSE_STATES:
-        P = lqr(plant).P
-        bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK), np.trace(P)
+        P = (optimal or lqr(plant)).P
+        bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK, 1e-8), np.trace(P)
         return LowerBound(float(bound / optimum) if optimum > 0 else None)
 
     patchwork, halo = Patchwork(plant), 3
@@ -63,11 +67,11 @@ def lower_bound(plant: Plant, locality: Locality) -> LowerBound:
         patches = wider
     if patches.largest > LARGEST_PATCH:
         return LowerBound(None)
-    sample = patches.sample(int(np.clip(_WORK / 20 / patches.largest**3, 1, _PATCHES)))
+    sample = patches.sample(int(np.clip(_WORK / 100 / patches.largest**3, 1, _PATCHES)))
     bound = optimum = 0.0
     for done, (local, core) in enumerate(sample.plants(plant), 1):
         P = patch_riccati(*(M.toarray()[None] for M in (local.A, local.B, local.Q, local.R)))[0]
-        bound += _bound(local, P, locality, core, _WORK / len(sample))
+        bound += _bound(local, P, locality, core, _WORK / 4 / len(sample), 1e-6)
         optimum += P[core, core].sum()
         progress("lower bound", done, len(sample))
     return LowerBound(float(bound / optimum) if optimum > 0 else None, exact=False)
@@ -101,29 +105,38 @@ class Awareness:
             self.inputs.append(reduce(or_, heard))
             self.states.append(self._A @ self.states[-1] | self._B @ self.inputs[-1])
 
+    def column(self, c: int, steps: int) -> tuple[list[Indices], list[Indices]]:
+        """For the c-th of the columns, the states up to step `steps + 1` and the inputs before."""
+        self.extend(steps)
+        return (
+            [pattern[:, c].nonzero()[0] for pattern in self.states[: steps + 1]],
+            [pattern[:, c].nonzero()[0] for pattern in self.inputs[:steps]],
+        )
 
-def _bound(plant: Plant, P: Array, locality: Locality, columns: Indices, work: float) -> float:
+
+def _bound(
+    plant: Plant, P: Array, locality: Locality, columns: Indices, work: float, tolerance: float
+) -> float:
     """The sum over `columns` of the least cost of that disturbance."""
     awareness = Awareness(plant, locality, columns)
     A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
-    total = 0.0
+    absurd, total = 1e12 * np.abs(P).max(), 0.0
     for c, j in enumerate(columns):
-        # More steps only tighten the bound, so they double while that pays and can be afforded.
-        best, steps = float(P[j, j]), 1
-        while steps <= _MOST_STEPS:
-            awareness.extend(steps)
-            states = [np.flatnonzero(pattern[:, c]) for pattern in awareness.states[: steps + 1]]
-            inputs = [np.flatnonzero(pattern[:, c]) for pattern in awareness.inputs[:steps]]
-            if steps > 1 and sum(len(x) ** 3 for x in states[:-1]) > work / len(columns):
+        # More steps only tighten the bound, so they grow while that pays and can be afforded.
+        best, done, steps = float(P[j, j]), 0, 4 + int(locality.delay)
+        while done < _MOST_STEPS:
+            states, inputs = awareness.column(c, min(steps, _MOST_STEPS))
+            effort = np.cumsum([float(len(x)) ** 3 for x in states[:-1]])
+            steps = max(int(np.searchsorted(effort, work / len(columns))), 1)
+            if steps <= done:
                 break
-            value = _least_cost(A, B, Q, R, P, states, inputs)
-            if not value < 1e12 * np.abs(P).max():  # a mode that no input hears of in time
+            value = _least_cost(A, B, Q, R, P, states[: steps + 1], inputs[:steps])
+            if not value < absurd:  # a growing mode that no input hears of in time
                 break
-            settled = steps >= 8 + locality.delay and value - best <= 1e-10 * value
-            best = max(best, value)
-            if settled or len(inputs[-1]) == plant.m:
+            settled = done and value - best <= tolerance * value
+            best, done, steps = max(best, value), steps, steps + max(steps // 2, 3)
+            if settled or len(inputs[done - 1]) == plant.m:
                 break
-            steps *= 2
         total += best
     return total
 

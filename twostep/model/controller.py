@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -74,7 +75,10 @@ class Controller:
 
     def with_design(self, **changes: Any) -> "Controller":
         """The same taps, at rest, with these fields of `design` replaced."""
-        return Controller(self.Rc, self.Mc, replace(self.design, **changes))
+        twin = copy(self)  # shares the taps, which are checked already
+        object.__setattr__(twin, "design", replace(self.design, **changes))
+        object.__setattr__(twin, "_past", deque(maxlen=self.order - 1))
+        return twin
 
     def step(self, x: ArrayLike) -> Array:
         """Take the state `x[t]` and return the input `u[t]`.

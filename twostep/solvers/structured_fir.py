@@ -1,5 +1,8 @@
 """The exact FIR designs, `minimise H2² subject to Delta = 0`, by direct linear algebra."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -11,6 +14,8 @@ from twostep.model.support import Support
 from twostep.model.taps import Taps, joint_pattern
 from twostep.monitor import phase, progress
 from twostep.solvers.containment import Responses, contain
+
+Result = TypeVar("Result")
 
 _RESIDUAL = 1e-8  # the error in a column's dynamics that still counts as zero
 _BATCH_ENTRIES = 100_000  # per matrix of a batch, so that a batch stays in the cache
@@ -31,8 +36,7 @@ def localised_fir(plant: Plant, support: Support) -> tuple[Taps, Taps]:
     """Phi_x and Phi_u on the support: each column is solved on its own neighbourhood."""
     with phase("modelling"):
         # Row j of each pattern here is column j of a tap.
-        columns = {id(P): windows.as_windows(P.T) for P in support.R + support.M}
-        R, M = ([columns[id(P)] for P in patterns] for patterns in (support.R, support.M))
+        R, M = (_shared(lambda P: windows.as_windows(P.T), taps) for taps in (support.R, support.M))
         held, inputs = _union(R), _union(M)
         # The window also holds the states just outside the support, which must stay at zero.
         states = _union([held, held @ plant.A.astype(bool).T, inputs @ plant.B.astype(bool).T])
@@ -57,13 +61,16 @@ def _solve_batch(
 ) -> Responses:
     with phase("modelling"):
         local = windows.local_matrices(plant, states, inputs)
-        masks = []
-        for members, patterns in ((states, R), (inputs, M)):
-            distinct = {id(P): P for P in patterns}
-            shared = {key: windows.mask(members, P[batch]) for key, P in distinct.items()}
-            masks.append([shared[id(P)] for P in patterns])
+        free_states = _shared(lambda P: windows.mask(states, P[batch]), R)
+        free_inputs = _shared(lambda P: windows.mask(inputs, P[batch]), M)
     with phase("solver"):
-        return contain(*local, masks[0], masks[1], masks[0][0][..., None].astype(float))
+        return contain(*local, free_states, free_inputs, free_states[0][..., None].astype(float))
+
+
+def _shared(function: Callable[[Sparse], Result], patterns: Sequence[Sparse]) -> list[Result]:
+    """`function` of each pattern. Taps that share a pattern object share the result."""
+    results = {key: function(P) for key, P in {id(P): P for P in patterns}.items()}
+    return [results[id(P)] for P in patterns]
 
 
 def _union(patterns: list[Sparse]) -> Sparse:
