@@ -9,7 +9,9 @@ from twostep.harness.config.settings import STORE_KEYS
 from twostep.harness.messages import one_line
 
 _ADDRESS = re.compile(r"\b([a-z][a-z0-9+.-]*://)[^\s'\"]+")
-_FOLDERS = re.compile(r"(?<![^\s'\"=(\[,])(?:~[\w-]*)?/(?:[^/\s'\",]+(?: [^/\s'\",:]+)?/)+")
+# A folder's name may be several words, but a word with a dot in it is taken for the path's end.
+_FOLDER = r"(?:[^/\s'\",\]]+|[^/\s'\",.:\]]+(?: [^/\s'\",.:]+){1,3})/"
+_FOLDERS = re.compile(rf"(?<![^\s'\"=(\[,])(?:~[\w-]*)?/(?:{_FOLDER})+")
 
 
 def public(text: str) -> str:

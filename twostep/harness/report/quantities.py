@@ -38,8 +38,8 @@ _QUANTITIES = {
     "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),
     "l1_induced": Quantity("induced norm", fixed(3)),
     "delta_norm": Quantity("‖Δ‖", lambda value: f"{value:#.3g}", r"$\|\Delta\|$"),
-    "cl_diff_x": Quantity("Φx difference", percent, r"$\Phi_x$ difference"),
-    "cl_diff_u": Quantity("Φu difference", percent, r"$\Phi_u$ difference"),
+    "cl_diff_x": Quantity("Φx diff.", percent, r"$\Phi_x$ diff."),
+    "cl_diff_u": Quantity("Φu diff.", percent, r"$\Phi_u$ diff."),
     "solve_time_s": Quantity("solve time", duration),
 }
 

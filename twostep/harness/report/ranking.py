@@ -12,8 +12,9 @@ TIE = 1e-4  # a cost within this share of the best is as good
 
 
 def is_suite(runs: Runs) -> bool:
-    """Whether several methods meet on several problems."""
-    return min(runs.names(keys).nunique() for keys in (runs.problem_keys, runs.method_keys)) > 1
+    """Whether several methods meet on several problems, which differ in more than size."""
+    sides = (runs.problem_keys, runs.method_keys)
+    return not runs.is_scaling and min(runs.names(keys).nunique() for keys in sides) > 1
 
 
 def grid(runs: Runs, values: pd.Series) -> pd.DataFrame:

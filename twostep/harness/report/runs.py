@@ -15,6 +15,7 @@ from twostep.harness.report.names import public_values
 STATUSES = (*FINDINGS, *FAULTS)
 GROUPS = ("problem", "plant", "constraint", "method", "solver")
 _POSING = GROUPS[:3]  # these pose a problem; every other key belongs to a way of solving it
+ORDER, SEED = "method.order", "plant.seed"
 _TAGS = ["status", "reason", "estimated", "run_id"]
 
 Row = tuple[Mapping[str, str], Mapping[str, float], Mapping[str, str]]  # params, metrics, tags
@@ -57,6 +58,12 @@ class Runs:
     def method_keys(self) -> list[str]:
         """The keys that tell apart the runs on one problem."""
         return [key for key in self.keys if _group(key) not in _POSING]
+
+    @property
+    def is_scaling(self) -> bool:
+        """Whether the problems are one generated plant at several sizes."""
+        keys = set(self.problem_keys) - {SEED}
+        return bool(keys) and keys <= {"plant.n", "plant.rows", "plant.cols"}
 
     @property
     def method(self) -> str:
@@ -121,7 +128,7 @@ def make_runs(rows: Sequence[Row]) -> Runs:
     runs = Runs(
         pd.DataFrame(params).fillna(""),
         pd.DataFrame(metrics, range(len(rows)), dtype=float),
-        pd.DataFrame(tags).reindex(columns=_TAGS).fillna("").astype(str),
+        pd.DataFrame([{key: tag.get(key, "") for key in _TAGS} for tag in tags]),
         pd.DataFrame(),
     )
     runs = runs.labelled_by(_telling_keys(runs.params))

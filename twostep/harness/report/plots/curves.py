@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.transforms import ScaledTranslation
 
@@ -15,9 +16,8 @@ from twostep.harness.report.plots import marks
 from twostep.harness.report.plots.canvas import heading, legend, panels
 from twostep.harness.report.plots.measures import COST, Measure, lower_bounds, plain
 from twostep.harness.report.plots.style import LETTERS, PALE, Style, styles
-from twostep.harness.report.runs import Runs
+from twostep.harness.report.runs import SEED, Runs
 
-SEED = "plant.seed"
 MOST_PANELS = 16
 _ROW = 7.5  # points, for each row of the runs above a panel
 
@@ -98,7 +98,7 @@ def draw(
         for place, statuses in each.tags["status"][~each.solved].groupby(x):
             _mark_unsolved(axes, place, stacked[place], statuses, looks[name])
             stacked[place] += 1
-    axes.set_title(title or " ", pad=4 + _ROW * max(stacked.values(), default=0))
+    axes.set_title(title, pad=4 + _ROW * max(stacked.values(), default=0))
     if measure is COST:
         _draw_bound(axes, lower_bounds(runs).groupby(along.x[runs.tags.index]).median().dropna())
 
@@ -138,8 +138,7 @@ def _mark_unsolved(axes: Axes, x: float, row: int, statuses: pd.Series, style: S
         return ScaledTranslation(right / 72, (row + 0.7) * _ROW / 72, axes.figure.dpi_scale_trans)
 
     above = axes.get_xaxis_transform()
-    point = style.point() | {"clip_on": False, "scalex": False, "scaley": False}
-    axes.plot([x], [1], transform=above + shifted(-3), **point)
+    axes.add_artist(Line2D([x], [1], transform=above + shifted(-3), clip_on=False, **style.point()))
     axes.text(x, 1, text, transform=above + shifted(1), va="center_baseline", size=6)
 
 

@@ -48,6 +48,14 @@ def status_entries(runs: Runs) -> dict[str, Artist]:
     }
 
 
+def below_the_bound(runs: Runs) -> str:
+    """The caption's word on the methods that the lower bound does not bind."""
+    names = ", ".join(runs.labels["method"][runs.off_support].unique())
+    return f" The lower bound does not apply to {names}, which ignores the constraint." * bool(
+        names
+    )
+
+
 def left_out(runs: Runs, values: pd.Series) -> str:
     """Such as `2 infeasible, 1 unstable`, for the runs that have no value."""
     outcomes = runs[values.isna()].outcomes()

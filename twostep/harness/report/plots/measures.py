@@ -63,7 +63,7 @@ class Measure:
         low, high = (finite.min(), finite.max()) if len(finite) else (1.0, 1.0)
         wide = low > -self.floor and high > _WIDE_RANGE * max(low, self.floor)
         if not (wide if self.log is None else self.log):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         elif low < 0.99 * self.floor:
             set_scale("symlog", linthresh=self.floor, linscale=1.0)
             decades = np.arange(math.log10(self.floor), math.log10(max(high, self.floor)) + 1)
@@ -71,8 +71,8 @@ class Measure:
             getattr(axes, f"set_{along}lim")(-0.3 * self.floor, 1.6 * max(high, self.floor))
         else:
             set_scale("log")
-            few = high < 300 * low
-            axis.set_major_locator(LogLocator(subs=(1, 3) if few else (1,), numticks=7))
+            steps = (1, 2, 5) if high < 70 * low else (1, 3) if high < 300 * low else (1,)
+            axis.set_major_locator(LogLocator(subs=steps, numticks=8))
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _: self.tick(value)))
 

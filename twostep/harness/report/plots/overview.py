@@ -9,11 +9,11 @@ from matplotlib.lines import Line2D
 
 from twostep.harness.report.plots import marks
 from twostep.harness.report.plots.canvas import Plot, heading, legend, literal, panels
-from twostep.harness.report.plots.curves import MOST_PANELS, SEED, panels_left_out
+from twostep.harness.report.plots.curves import MOST_PANELS, panels_left_out
 from twostep.harness.report.plots.measures import COST, NORM, RADIUS, Measure, lower_bounds
 from twostep.harness.report.plots.style import GREY, style, styles
 from twostep.harness.report.published import published
-from twostep.harness.report.runs import Runs
+from twostep.harness.report.runs import SEED, Runs
 
 _MOST_ROWS = 20
 _PUBLISHED: dict[str, Any] = {"marker": "|", "ms": 10, "mew": 0.9, "color": GREY, "ls": "none"}
@@ -49,16 +49,14 @@ def overview(runs: Runs) -> Iterator[Plot]:
     entries |= marks.inexact_entry(any(measure.inexact(runs).any() for measure in shown))
     legend(figure, entries)
     caption = "Cost, stability margin and size of each controller; further left is better."
-    if runs.off_support.any():
-        caption += " Only a controller that ignores the constraint can be below the lower bound."
-    yield Plot("overview", "Overview", caption, figure)
+    yield Plot("overview", "Overview", caption + marks.below_the_bound(runs), figure)
 
 
 def cost_against_norm(runs: Runs) -> Iterator[Plot]:
     """A panel for each plant, where one has several controllers."""
     keys = [key for key in runs.problem_keys if not key.startswith((SEED, "constraint"))]
     plants = runs.split(keys)
-    if max(COST.values(each).count() for each in plants.values()) < 2:
+    if runs.is_scaling or max(COST.values(each).count() for each in plants.values()) < 2:
         return
     shown = dict(list(plants.items())[:MOST_PANELS])
     height, across = (2.3, 3) if len(shown) <= 3 else (1.6, 3 if len(shown) <= 9 else 4)
@@ -84,7 +82,7 @@ def cost_against_norm(runs: Runs) -> Iterator[Plot]:
     caption = "A point for each controller; the lower left is cheap and small."
     if missing := marks.left_out(runs, COST.values(runs)):
         caption += f" Not drawn: {missing}."
-    caption += panels_left_out(len(plants))
+    caption += marks.below_the_bound(runs) + panels_left_out(len(plants))
     yield Plot("cost_vs_l1_norm", "Cost against L1 norm", caption, figure)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ def outcomes(runs: Runs) -> Iterator[Plot]:
             text = "~" * int(inexact[row, column]) + _short_percent(gap)
             ink = "white" if gap > 0.07 else "black"
         axes.text(column + 0.5, row + 0.5, text, color=ink, size=6, ha="center", va="center")
-    slanted = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+    slanted: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     axes.set_xticks(np.arange(columns) + 0.5, map(literal, gaps.columns), **slanted)
     axes.set_yticks(np.arange(rows) + 0.5, map(literal, gaps.index))
     axes.invert_yaxis()
@@ -57,7 +58,7 @@ def outcomes(runs: Runs) -> Iterator[Plot]:
     bar = figure.colorbar(
         mesh, label=GAP.label, aspect=30, pad=0.02, format=lambda v, _: GAP.tick(v)
     )
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     bar.minorticks_off()
     legend(figure, marks.status_entries(runs[runs.names(runs.method_keys).isin(order)]))
     caption = "The gap to the lower bound in percent, or a letter for the status of the run."

@@ -8,14 +8,13 @@ import pandas as pd
 from twostep.harness.jobs.job import short_keys
 from twostep.harness.report import published
 from twostep.harness.report.names import file_name
-from twostep.harness.report.plots import curves, measures
+from twostep.harness.report.plots import curves, marks, measures
 from twostep.harness.report.plots.canvas import Plot, literal, panels
-from twostep.harness.report.plots.curves import SEED, Abscissa, abscissa
+from twostep.harness.report.plots.curves import Abscissa, abscissa
 from twostep.harness.report.plots.measures import COST, NORM, RADIUS, TIME
 from twostep.harness.report.plots.style import BLACK
-from twostep.harness.report.runs import Runs, number
+from twostep.harness.report.runs import ORDER, SEED, Runs, number
 
-ORDER = "method.order"
 _SIZE_KEYS = ("plant.n", "plant.rows", "plant.cols", "plant.case", "plant.path")
 _LIMITS = {"constraint.hops": "hops", "constraint.delay": "delay", "constraint.speed": "speed"}
 _ORDER_LABEL = "controller order $T_c$"
@@ -81,6 +80,7 @@ def costs(runs: Runs) -> Iterator[Plot]:
             caption = "The infinite-horizon cost of each implemented controller."
             if measures.lower_bounds(runs).notna().any():
                 caption += " None that obeys the constraint can be below the lower bound."
+                caption += marks.below_the_bound(runs)
             stem = f"cost_vs_{file_name(name)}"
             yield Plot(stem, f"Cost against {name}", caption + remarks, figure)
 

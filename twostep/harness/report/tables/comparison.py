@@ -10,13 +10,14 @@ from twostep.harness.jobs.job import short_keys
 from twostep.harness.report.names import public
 from twostep.harness.report.published import SOURCE, Published, published
 from twostep.harness.report.quantities import quantity
-from twostep.harness.report.runs import Runs
+from twostep.harness.report.runs import ORDER, Runs
 from twostep.harness.report.tables.model import BOUND, ESTIMATE, MISSING, Cell, Column, Table
 
 _COST, _BOUND, _RADIUS = "lqr_cost_ratio", "lqr_lower_bound_ratio", "spectral_radius"
 _METRICS = [_COST, _BOUND, "optimality_gap", _RADIUS, "l1_norm", "l1_induced"]
-_METRICS += ["delta_norm", "cl_diff_x", "cl_diff_u", "solve_time_s"]
-_WIDE = {"l1_induced", "delta_norm", "cl_diff_x", "cl_diff_u"}
+_METRICS += ["delta_norm"]
+_DIFFERENCES = ["cl_diff_x", "cl_diff_u"]  # the point of a sweep of the order, and else clutter
+_WIDE = {"l1_induced", "delta_norm"}
 _REFERENCE = "†"
 
 
@@ -54,7 +55,7 @@ def _columns(runs: Runs, rows: Sequence[Published | None]) -> Iterator[tuple[Col
         texts = runs.labels[key].replace("", MISSING) + marks.map({True: _REFERENCE, False: ""})
         yield Column(title, [Cell(text) for text in texts]), []
     yield Column("status", [Cell(status, kind=status) for status in runs.tags["status"]]), []
-    for metric in _METRICS:
+    for metric in [*_METRICS, *(_DIFFERENCES if ORDER in runs.keys else ()), "solve_time_s"]:
         named = quantity(metric)
         column = Column(named.title, _cells(runs, metric), True, named.latex, wide=metric in _WIDE)
         theirs = [_published_cell(row, metric) for row in rows]
@@ -103,6 +104,8 @@ def _notes(runs: Runs, columns: Sequence[Column]) -> Iterator[str]:
         yield f"{ESTIMATE} An estimate."
     if any(cell.text.startswith(BOUND) for cell in cells):
         yield f"{BOUND} An upper bound, from the stability certificate."
+    if any(column.title == quantity(_DIFFERENCES[0]).title for column in columns):
+        yield "Diff.: the implemented closed loop's distance from the desired one, relative to it."
     if any(column.aside for column in columns):
         yield f"Paper: as published for the same problem by {SOURCE}."
     if ((runs.metric("delta_norm") <= EXACT_RESIDUAL) & (runs.metric(_RADIUS) > 0)).any():

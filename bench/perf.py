@@ -1,0 +1,9 @@
+"""Run the benchmarks, and compare their times with results/perf_baseline.json. Try `--help`."""
+
+import sys
+from pathlib import Path
+
+from twostep.harness.regression.perf import main
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:], Path(__file__).resolve().parent))

@@ -1,0 +1,1 @@
+"""Holding results and speed to a baseline."""
