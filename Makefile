@@ -25,8 +25,8 @@ test: setup  ## lint, types and tests
 package: setup  ## install the wheel in a fresh environment and run the paper's table from it
 	$(BIN)/pytest -m package tests/test_package.py $(ARGS)
 
-perf: setup  ## the benchmarks
-	$(BIN)/pytest bench $(ARGS)
+perf: setup  ## the benchmarks, beside results/perf_baseline.json
+	@$(BIN)/python bench/perf.py $(ARGS)
 
 setup: .venv/.installed  ## build .venv from the pinned versions
 
