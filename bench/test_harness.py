@@ -24,12 +24,16 @@ from twostep.harness.tracking.sqlite import prepare_database
 RUN = Path(__file__).with_name("run.py")
 LOCALITY = twostep.Locality(hops=2, speed=1)
 # A very cheap job, so that the harness has little to hide behind. `alone` does the same work.
-SMALL = ["method=centralized", "method.horizon=5", "plant.n=2", "plant.density=1", "plots=false"]
+SMALL = ["method=centralized", "method.horizon=5", "plant.n=2", "plant.density=1"]
 
 
 def alone(seed):
     plant = twostep.chain(2, density=1, jitter=0.2, seed=seed)
     twostep.evaluate(plant, twostep.centralized(plant, LOCALITY, horizon=5), LOCALITY).metrics()
+
+
+def virtually_local(_):
+    twostep.virtually_local(twostep.chain(), LOCALITY)
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,10 @@ def sweep(tmp_path_factory):
     empty = tmp_path_factory.mktemp("empty")
     prepare_database(empty)
 
-    def run(jobs):
+    def run(jobs, plots=False):
         results = shutil.copytree(empty, tmp_path_factory.mktemp("sweep") / "results")
         overrides = [f"plant.seed=range({jobs})", "plant.jitter=0.2", f"results_dir={results}"]
+        overrides.append(f"plots={plots}")
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         environment = {k: v for k, v in os.environ.items() if k != "MLFLOW_TRACKING_URI"}
         before, peak = os.times(), 0
@@ -63,6 +68,7 @@ def sweep(tmp_path_factory):
         )
         assert process.wait() == 0
         assert len(list(results.glob("artifacts/*/artifacts/result.json"))) == jobs
+        assert len(list(results.glob("sweeps/*/*/response.png"))) == jobs * plots
         return Cost(user + system, clock, peak / 1e6)
 
     return run
@@ -96,7 +102,7 @@ def report(benchmark, capsys, **figures):
 def test_a_job_adds_less_than_one_virtually_local_solve(benchmark, capsys, sweep, first):
     many = benchmark.pedantic(sweep, (101,))
     work = processor_seconds(alone, 50)
-    solve = processor_seconds(lambda _: twostep.virtually_local(twostep.chain(), LOCALITY), 5)
+    solve = processor_seconds(virtually_local, 5)
     added = (many.processor_s - first.processor_s) / 100 - work
     report(
         benchmark,
@@ -108,6 +114,14 @@ def test_a_job_adds_less_than_one_virtually_local_solve(benchmark, capsys, sweep
         first_job_s=first.clock_s,
     )
     assert added <= solve
+
+
+def test_what_a_jobs_figure_adds(benchmark, capsys, sweep):
+    """It has no target: `plots=false` is for sweeps whose jobs are cheaper than a picture."""
+    one, many = sweep(1, plots=True), benchmark.pedantic(sweep, (41, True))
+    solve = processor_seconds(virtually_local, 5)
+    added = (many.processor_s - one.processor_s) / 40 - processor_seconds(alone, 50)
+    report(benchmark, capsys, added_with_figure_ms=1e3 * added, ratio=added / solve)
 
 
 def test_500_jobs_cost_no_more_each_than_50(benchmark, capsys, sweep, first):

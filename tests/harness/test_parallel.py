@@ -6,6 +6,7 @@ import signal
 import joblib
 import pytest
 
+from twostep.harness.launch import cluster
 from twostep.harness.sweep_folder import sweep_folders
 
 ACTS = "method.act=solve,crash,infeasible"
@@ -47,19 +48,45 @@ def test_threads_are_set_for_each_job(lab):
     assert [record.environment["threads"] for record in records] == [1, 2]
 
 
-def test_slurm_that_refuses_the_jobs(lab, monkeypatch):
-    for tool in ("sbatch", "srun"):
-        (lab.root / tool).write_text("#!/bin/sh\necho 'invalid partition' >&2\nexit 1\n")
-        (lab.root / tool).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{lab.root}{os.pathsep}{os.environ['PATH']}")
+@pytest.fixture
+def fake_slurm(lab, monkeypatch):
+    def install(sbatch):
+        idle = dict.fromkeys(("srun", "squeue", "sacct", "scancel"), "true")
+        for tool, script in (idle | {"sbatch": sbatch}).items():
+            (lab.root / tool).write_text(f"#!/bin/sh\n{script}\n")
+            (lab.root / tool).chmod(0o755)
+        monkeypatch.setenv("PATH", f"{lab.root}{os.pathsep}{os.environ['PATH']}")
+
+    return install
+
+
+def test_slurm_gets_its_options_and_a_task_that_leaves_the_queue_is_lost(
+    lab, fake_slurm, monkeypatch
+):
+    monkeypatch.setattr(cluster, "_ASK_SLURM_EVERY_S", 0)
+    monkeypatch.setattr(cluster, "_FILE_SYSTEM_LAG_S", 0)
+    fake_slurm('cp "$1" submitted; echo Submitted batch job 7')
+    sweep = lab.sweep(
+        "plant.seed=1,2", "hydra/launcher=submitit_slurm", "hydra.launcher.partition=p"
+    )
+    assert [record.reason[:17] for record in sweep.records] == [
+        "task 7_0 was lost",
+        "task 7_1 was lost",
+    ]
+    assert "--partition=p" in (lab.root / "submitted").read_text()
+
+
+def test_slurm_that_refuses_the_jobs(lab, fake_slurm):
+    fake_slurm("echo 'invalid partition' >&2; exit 1")
     done = lab.run("hydra/launcher=submitit_slurm")
     assert done.status == 1
     assert "error: submitit_slurm could not submit the jobs: invalid partition" in done.err
 
 
-def test_a_task_that_dies_whole_gets_a_record(lab):
-    sweep = lab.sweep("method.act=kill_task,solve", *TWO["submitit_local"])
-    assert [record.status for record in sweep.records] == ["failed", "solved"]
+def test_a_task_that_the_scheduler_ends_gets_a_record(lab):
+    acts = "method.act=kill_task,time_limit"
+    sweep = lab.sweep(acts, "hydra.launcher.timeout_min=10", *TWO["submitit_local"])
+    assert [record.status for record in sweep.records] == ["failed", "timeout"]
     assert "was lost" in sweep.records[0].reason
 
 

@@ -37,6 +37,9 @@ def test_the_papers_table_from_an_empty_folder(bare_lab):
     assert [run.data.tags["status"] for run in children] == [row[1] for row in rows]
     assert {run.info.status for run in children} == {"FINISHED"}
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}
+    for run, figure in ((parent, "figure.png"), (children[3], "response.png")):
+        listed = bare_lab.store().client.list_artifacts(run.info.run_id)
+        assert figure in {each.path for each in listed}
     two_step = children[3].data
     parts = ["solve", "step_one", "step_two", "modelling", "solver"]
     assert all(two_step.metrics[f"{part}_time_s"] > 0 for part in parts)

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from rich.console import Console
@@ -62,6 +62,12 @@ class Display:
             self.note(f"Resuming: {count(skipped, 'job')} already done, {jobs} to run.")
         with self._bars:
             yield
+
+    def waiting(self, reason: str) -> AbstractContextManager[object]:
+        """Show on a terminal what the block is waiting for."""
+        return (
+            self._err.status(reason, spinner="line") if self._err.is_interactive else nullcontext()
+        )
 
     def progress(self, folder: Path, name: str, stage: str, done: int, total: int) -> None:
         """Move a job's bar. Without a terminal, say now and then how far it has come."""

@@ -11,7 +11,6 @@ from twostep.errors import TwostepError
 from twostep.harness.config.plan import Plan, make_plan
 from twostep.harness.config.settings import Settings
 from twostep.harness.display import Display
-from twostep.harness.figures import draw_sweep
 from twostep.harness.jobs.job import Job
 from twostep.harness.jobs.supervisor import Task
 from twostep.harness.launch.launcher import Launcher, Listener, make_launcher
@@ -107,8 +106,10 @@ def run_sweep(
         ]
         if records:
             display.table(records)
-            _summarise(records, folder, plan.plots and not stopped_by, display)
-        tracked = tracker.finish(_PATIENCE_S if stopped_by else None)
+        with display.waiting("Logging to MLflow"):
+            if records:
+                _summarise(records, folder, plan.plots and not stopped_by, tracker, display)
+            tracked = tracker.finish(_PATIENCE_S if stopped_by else None)
     return Sweep(folder, plan.settings, records, len(plan.jobs), stopped_by, tracked)
 
 
@@ -136,11 +137,16 @@ def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> No
         run_locally(tasks, launcher.workers, listener)
 
 
-def _summarise(records: Sequence[Record], folder: Path, plots: bool, display: Display) -> None:
+def _summarise(
+    records: Sequence[Record], folder: Path, plots: bool, tracker: Tracker, display: Display
+) -> None:
     """Neither the table's copy nor a figure is worth failing a sweep for."""
     try:
         write_text(folder / TABLE, f"{table(records).plain}\n")
         if plots:
+            tracker.loaded.wait()
+            from twostep.harness.report.artifacts import draw_sweep
+
             draw_sweep(records, folder)
     except Exception as error:
         display.warn(f"the sweep's table or figure is missing: {explain(error)}")

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -69,8 +70,8 @@ def _misbehave(act, signals):
         _announce(signals, [os.getpid()])
         while len(list(signals.glob("*.pid"))) < 2:
             time.sleep(0.02)
-    elif act == "kill_task":
-        os.kill(os.getppid(), 9)
+    elif act in {"kill_task", "time_limit"}:  # what a scheduler does to the task
+        os.kill(os.getppid(), signal.SIGKILL if act == "kill_task" else signal.SIGUSR2)
         time.sleep(600)
     elif act == "pool":
         import joblib

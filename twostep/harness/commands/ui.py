@@ -19,6 +19,7 @@ from twostep.harness.messages import one_line
 from twostep.harness.process_group import ProcessGroup
 from twostep.harness.tracking.sqlite import artifact_root
 from twostep.harness.tracking.tracker import unreachable
+from twostep.harness.tracking.view import runs_page
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 5000
@@ -51,8 +52,9 @@ def _serve(settings: Settings, port: int) -> NoReturn:
     server += ["--host", _HOST, "--port", str(port), "--no-serve-artifacts"]
     server += ["--backend-store-uri", store.client.tracking_uri]
     server += ["--default-artifact-root", artifact_root(settings.results_dir)]
-    # The job runner is a handful of processes for features that a table of runs does not use.
-    variables = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
+    # A handful of processes and a proxy to other hosts, which a table of runs does not need.
+    unused = ("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "MLFLOW_ENABLE_AI_GATEWAY")
+    variables = {**dict.fromkeys(unused, "false"), **os.environ}
     with (
         tempfile.TemporaryFile("w+", errors="replace") as log,
         closing(ProcessGroup(server, stdout=log, stderr=log, env=variables)) as group,
@@ -60,7 +62,7 @@ def _serve(settings: Settings, port: int) -> NoReturn:
         while group.alive and not _answers(port):
             time.sleep(0.1)
         if group.alive:
-            address = f"http://{_HOST}:{port}/#/experiments/{store.experiment_id}/runs"
+            address = f"http://{_HOST}:{port}{runs_page(store.experiment_id)}"
             Display().say(f"The MLflow UI is at {address}\nCtrl-C stops it.")
         group.process.wait()
         log.seek(0)

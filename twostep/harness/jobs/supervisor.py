@@ -21,6 +21,7 @@ from twostep.monitor import ProgressCallback
 
 LOG = "job.log"
 _TICK_S = 0.1
+_FIGURES_S = 120
 _YAML = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -60,7 +61,7 @@ class Supervisor:
         process.send((task.job, task.folder, log))
 
         limit = task.job.config["timeout_s"] or math.inf
-        outcome, threads = None, None
+        outcome, threads, ended = None, None, None
         started, deadline = time.time(), math.inf
         while True:
             if self._stop.is_set() and outcome is None:
@@ -71,7 +72,8 @@ class Supervisor:
             if kind == "started":
                 threads, started, deadline = content, time.time(), time.monotonic() + limit
             elif kind == "outcome":
-                outcome, deadline = content, time.monotonic() + max(limit, 60)  # for the figures
+                outcome, ended = content, time.time()
+                deadline = time.monotonic() + _FIGURES_S
             elif kind == "done":
                 break
             elif (
@@ -84,7 +86,7 @@ class Supervisor:
             elif kind == "progress":
                 on_progress(*content)
         assert outcome is not None
-        return finish(task, outcome, started, host=platform.node(), threads=threads)
+        return finish(task, outcome, started, ended, host=platform.node(), threads=threads)
 
     def close(self) -> None:
         """End the worker process. The next task gets a new one."""
@@ -100,7 +102,9 @@ class Supervisor:
         return self._process
 
 
-def finish(task: Task, outcome: Outcome, started: float, **environment: Any) -> Record:
+def finish(
+    task: Task, outcome: Outcome, started: float, ended: float | None = None, **environment: Any
+) -> Record:
     """Write the task's config and, last of all, its record."""
     job = task.job
     record = Record(
@@ -112,7 +116,7 @@ def finish(task: Task, outcome: Outcome, started: float, **environment: Any) -> 
         swept=job.swept,
         config=job.config,
         started=started,
-        ended=time.time(),
+        ended=ended or time.time(),
         environment={**task.environment, **environment},
     )
     with writing_to(task.folder):

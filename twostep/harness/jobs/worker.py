@@ -17,7 +17,6 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from twostep.harness.figures import draw_job
 from twostep.harness.jobs.execute import execute
 from twostep.harness.jobs.job import Job
 from twostep.monitor import ProgressCallback
@@ -48,6 +47,8 @@ def _run(job: Job, folder: Path, connection: Connection) -> None:
     connection.send(("outcome", outcome))
     if design and job.config["plots"]:
         try:
+            from twostep.harness.report.artifacts import draw_job  # loads matplotlib
+
             draw_job(*design, folder)
         except Exception:
             traceback.print_exc()  # a figure is never worth a result

@@ -6,9 +6,10 @@ lost. With the handles here, each lost task gets a record, and Ctrl-C cancels th
 
 import logging
 import math
+import subprocess
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import fields
 from typing import Any
@@ -23,8 +24,9 @@ from twostep.harness.launch.launcher import Launcher, Listener
 from twostep.harness.messages import explain, one_line, root_cause
 from twostep.harness.record import RESULT, Record, read_record
 
-_POLL_S = 0.25
+_POLL_S = 0.5
 _FILE_SYSTEM_LAG_S = 30
+_ASK_SLURM_EVERY_S = 30
 _Handle = submitit.Job[Record]
 
 
@@ -69,27 +71,49 @@ def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[_Handle]:
 
 
 def _as_completed(handles: Sequence[_Handle], launcher: Launcher) -> Iterator[_Handle]:
-    """Lost tasks share one wait for late results, where submitit would wait for each in turn."""
-    lag = _FILE_SYSTEM_LAG_S if launcher.kind == "submitit_slurm" else 0
+    """Each task once it has a result, or has ended and no result has followed."""
+    slurm = launcher.kind == "submitit_slurm"
+    lag, interval = (_FILE_SYSTEM_LAG_S, _ASK_SLURM_EVERY_S) if slurm else (0, 0)
     ended = dict.fromkeys(handles, math.inf)
+    asked = time.monotonic()
     while ended:
         time.sleep(_POLL_S)
-        for handle in [handle for handle in ended if handle.done()]:
-            ended[handle] = min(ended[handle], time.monotonic())
-            if handle.paths.result_pickle.exists() or time.monotonic() >= ended[handle] + lag:
+        if time.monotonic() >= asked + interval:
+            asked = time.monotonic()
+            for handle in _not_queued(ended) if slurm else [h for h in ended if h.done()]:
+                ended[handle] = min(ended[handle], asked)
+        for handle, since in list(ended.items()):
+            if handle.paths.result_pickle.exists() or time.monotonic() >= since + lag:
                 del ended[handle]
                 yield handle
 
 
+def _not_queued(handles: Iterable[_Handle]) -> set[_Handle]:
+    """submitit asks only `sacct`, and so waits for ever on a cluster that keeps no accounts."""
+    command = ["squeue", "--me", "--all", "--array", "--noheader", "--format=%i"]
+    try:
+        queued = set(
+            subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=60).split()
+        )
+    except (OSError, subprocess.SubprocessError):
+        return set()
+    return {handle for handle in handles if handle.job_id.encode() not in queued}
+
+
 def _collect(handle: _Handle, task: Task, submitted: float) -> Record:
-    error = handle.exception() if handle.paths.result_pickle.exists() else "no result"
-    if error is None:
+    error = None
+    if handle.paths.result_pickle.exists() and not (error := handle.exception()):
         return handle.result()
     if (task.folder / RESULT).exists():
         return read_record(task.folder)
-    if handle.state == "TIMEOUT" or "timed-out" in str(error):
+    # submitit quotes the task's traceback between two rules.
+    cause = one_line(str(error).rpartition("\n---")[0].strip().rpartition("\n")[2]) if error else ""
+    state = "" if error else handle.state
+    if state == "TIMEOUT" or "timed-out" in cause:
         outcome = Outcome("timeout", "no result within hydra.launcher.timeout_min")
     else:
-        lost = f"task {handle.job_id} was lost ({handle.state}); see {handle.paths.stderr}"
-        outcome = Outcome("failed", lost)
+        how = cause or f"state {state}"
+        outcome = Outcome(
+            "failed", f"task {handle.job_id} was lost ({how}); see {handle.paths.stderr}"
+        )
     return finish(task, outcome, submitted, host=None, threads=None)

@@ -13,6 +13,7 @@ from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 from twostep.errors import InputError
 from twostep.harness.config.settings import Settings
 from twostep.harness.tracking.sqlite import artifact_root, database_path, prepare_database
+from twostep.harness.tracking.view import EXPERIMENT_TAGS
 
 # Tags. A parent run has the id of its sweep, and a child that of its job.
 SWEEP, JOB, FOLDER = "twostep.sweep", "twostep.job", "twostep.folder"
@@ -84,11 +85,8 @@ def reused_by(sweep: str) -> str:
 def _create_experiment(client: MlflowClient, name: str, settings: Settings) -> None:
     # A server decides for itself where artifacts go. A database would take the working directory.
     try:
-        client.create_experiment(
-            name,
-            None if settings.is_served else artifact_root(settings.results_dir),
-            {"mlflow.experimentKind": "custom_model_development"},  # the UI opens on the runs
-        )
+        location = None if settings.is_served else artifact_root(settings.results_dir)
+        client.create_experiment(name, location, EXPERIMENT_TAGS)
     except MlflowException:
         if client.get_experiment_by_name(name) is None:  # or else another sweep was quicker
             raise

@@ -21,7 +21,12 @@ _QUICK_FAILURE_S = 5
 
 
 class Tracker:
-    """The sweep's only writer to MLflow. When the store fails, it says so once and tries later."""
+    """The sweep's only writer to MLflow. When the store fails, it says so once and tries later.
+
+    Attributes:
+        loaded: set once MLflow is imported. Its modules import each other in circles, so a second
+            thread that imports it sooner may be handed half of one.
+    """
 
     def __init__(self, settings: Settings, sweep: Path, warn: Callable[[str], None]) -> None:
         self._settings, self._sweep, self._warn = settings, sweep, warn
@@ -29,6 +34,7 @@ class Tracker:
         self._upload: Upload | None = None
         self._failure: tuple[float, float] | None = None  # when the last attempt began and ended
         self._complete = False
+        self.loaded = threading.Event()
         self._thread = threading.Thread(target=self._work, name="twostep-tracker", daemon=True)
         self._thread.start()
 
@@ -45,6 +51,7 @@ class Tracker:
     def _work(self) -> None:
         with suppress(Exception):  # takes seconds, which are not the store's; a failure shows below
             import twostep.harness.tracking.recovery  # noqa: F401
+        self.loaded.set()
 
         self._attempt(lambda upload: None)
         while (job := self._jobs.get()) is not None:
