@@ -10,6 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
+from twostep.harness.report import contents
 from twostep.harness.report.tables.comparison import comparison
 from twostep.harness.report.tables.csv import csv
 from twostep.harness.report.tables.latex import latex
@@ -86,3 +87,12 @@ def test_latex_compiles_and_prints_names_as_text(invented, tmp_path):
     text = subprocess.run(["pdftotext", "-layout", "t.pdf", "-"], **run).stdout
     for piece in ["[a]", r"& 50% #1 {x} \input{y}", "*$x$ <b>|", "--a!", "[U+4E2D]", "79.000"]:
         assert piece in text
+
+
+def test_the_papers_values_stand_beside_ours_or_in_a_table_of_their_own(planned):
+    (alone,) = contents.tables(planned("method=two_step", metrics={"lqr_cost_ratio": 1.5}))
+    cells = [(column.title, column.cells[0].text) for column in alone.columns]
+    assert cells[2:4] == [("cost / LQR", "1.50000"), ("paper", "1.033")]
+    every, ours = contents.tables(planned("constraint.hops=1,2,3"))
+    assert "paper" not in columns(every)
+    assert ours.data[["constraint.hops", "paper.l1_norm"]].to_numpy().tolist() == [["2", 1.495]]

@@ -78,8 +78,8 @@ def read_baseline(path: Path) -> Baseline:
 
 def _baseline(document: Any) -> Baseline:
     found = entries(document, "the file", ["format", "experiment", "cases"], ["tolerances"])
-    if not isinstance(found["experiment"], str):
-        raise InputError(f"experiment must be text, got {found['experiment']!r}")
+    if not isinstance(found["experiment"], str) or not found["experiment"].strip():
+        raise InputError(f"experiment must be a name, got {found['experiment']!r}")
     tolerances = _numbers(found.get("tolerances", {}), "tolerances")
     if negative := [name for name, value in tolerances.items() if value < 0]:
         raise InputError(f"tolerances: {negative[0]} must not be negative")

@@ -21,7 +21,7 @@ def read_document(path: Path, parse: Callable[[Any], _Read]) -> _Read:
         # From bytes, `loads` detects a byte-order mark and UTF-16.
         document = table(json.loads(path.read_bytes(), object_pairs_hook=_unique), "the file")
         version = document.get("format")
-        if type(version) is not int or version < 1:
+        if not isinstance(version, int | float) or version is True or not version >= 1:
             raise InputError(f"not a baseline: its format is {version!r}, not {FORMAT}")
         if version > FORMAT:
             raise InputError(f"format {version} needs a newer twostep")

@@ -28,7 +28,7 @@ def summary(found: Differences) -> str:
 
 def terminal(found: Differences) -> Text:
     """A line for each difference, with those that fail last, where they stay in sight."""
-    differences = _all(found)[::-1]
+    differences = sorted(_all(found), key=lambda each: each.fails)
     styles = ["red" if each.fails else "green" for each in differences]
     return aligned(_TITLES, [_cells(each) for each in differences], styles, _NUMERIC)
 

@@ -25,13 +25,14 @@ def draw_sweep(records: Sequence[Record], folder: Path) -> None:
     from twostep.harness.report import contents
     from twostep.harness.report.designs import stated_size
     from twostep.harness.report.runs import make_runs
+    from twostep.harness.report.tables.comparison import comparison
     from twostep.harness.report.tables.csv import csv
     from twostep.harness.tracking.fields import job_params, job_tags
 
     runs = make_runs(
         [({p.key: p.value for p in job_params(r)}, r.metrics, job_tags(r)) for r in records]
     )
-    write_text(folder / "table.csv", csv(contents.comparison(runs)))
+    write_text(folder / "table.csv", csv(comparison(runs)))
     with theme():
         if main := next(contents.plots(runs, stated_size), None):
             write_bytes(folder / "figure.png", render(main.figure, ["png"])["png"])

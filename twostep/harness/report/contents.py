@@ -6,14 +6,15 @@ from twostep.harness.report import ranking
 from twostep.harness.report.plots import overview, suite, sweeps
 from twostep.harness.report.plots.canvas import Plot
 from twostep.harness.report.runs import Runs
-from twostep.harness.report.tables.comparison import comparison
+from twostep.harness.report.tables.comparison import beside_the_paper, comparison
 from twostep.harness.report.tables.leaderboard import leaderboard
 from twostep.harness.report.tables.model import Table
 
 
 def tables(runs: Runs) -> list[Table]:
-    """The comparison comes last."""
-    return [leaderboard(runs), comparison(runs)] if ranking.is_suite(runs) else [comparison(runs)]
+    """The main one first."""
+    board = [leaderboard(runs)] if ranking.is_suite(runs) else []
+    return [*board, comparison(runs), *beside_the_paper(runs)]
 
 
 def plots(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:

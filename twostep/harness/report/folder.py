@@ -67,7 +67,8 @@ def _readme(
     parts = [f"# {escape(sweep.name)}", escape(f"{sweep.day}{commit}: {outcomes}.")]
     parts += [f"    {sweep.command}", *map(escape, notes)]
     parts += [f"## {tables[0].title}", markdown(tables[0]).rstrip()]
-    parts += [f"[{table.title}]({table.name}.md) has every run." for table in tables[1:]]
+    if others := [f"[{table.title}]({table.name}.md)" for table in tables[1:]]:
+        parts.append(f"More tables: {', '.join(others)}.")
     for figure in figures:
         title = escape(figure.title)
         parts += [f"## {title}", f"![{title}]({quote(figure.name)}.png)", escape(figure.caption)]

@@ -25,15 +25,15 @@ def public_values(values: Collection[str]) -> dict[str, str]:
     depth = 1
     while len({parts[-depth:] for parts in paths.values()}) < len(set(paths.values())):
         depth += 1
-    names: dict[str, str] = {}
+    values_by_name: dict[str, str] = {}
     for value in values:
         name = wanted = public("/".join(paths[value][-depth:]) if value in paths else value)
         copies = 1
-        while name in names.values():
+        while name in values_by_name:
             copies += 1
             name = f"{wanted} ({copies})"
-        names[value] = name
-    return names
+        values_by_name[name] = value
+    return {value: name for name, value in values_by_name.items()}
 
 
 def public_command(command: str) -> str:

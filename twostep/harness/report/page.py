@@ -42,7 +42,7 @@ class Picture:
 def page(
     sweep: Sweep, tables: Sequence[Table], pictures: Sequence[Picture], notes: Sequence[str]
 ) -> str:
-    """A long table goes below the figures, and a short one above."""
+    """The main table goes above the figures, unless it is long."""
     runs = sweep.runs
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
@@ -52,7 +52,7 @@ def page(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    short = [table for table in tables if len(table.rows) <= 20]
+    short = [table for table in tables[:1] if len(table.rows) <= 25]
     sizes = [(len(runs), "run"), (runs.labels["method"].nunique(), "method")]
     sizes.append((runs.names(runs.problem_keys).nunique(), "problem"))
     return environment.get_template("page.html").render(

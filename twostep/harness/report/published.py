@@ -49,8 +49,10 @@ _VIRTUALLY_LOCAL = _below(
     {"_target_": "twostep.virtually_local", "horizon": "20", "delta_weight": "1000"}
     | {"delta_norm": "l1_induced", "terms": "[]", "order": "20"},
 )
+_CENTRALIZED = _below("method", {"_target_": "twostep.centralized"} | _FIR | _LQR)
 _ROWS = [
-    (_below("method", {"_target_": "twostep.centralized"} | _FIR | _LQR), CENTRALIZED),
+    (_CENTRALIZED | _CONSTRAINT, CENTRALIZED),
+    (_CENTRALIZED | _below("constraint", {"hops": "null", "speed": "null"}), CENTRALIZED),
     (
         _below("method", {"_target_": "twostep.constrained_cl"} | _FIR | _LQR) | _CONSTRAINT,
         Published("infeasible", {}),

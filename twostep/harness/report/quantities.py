@@ -9,7 +9,7 @@ from twostep.harness.table import duration, fixed
 
 @dataclass(frozen=True)
 class Quantity:
-    """`title` is plain text, and `latex` takes its place there if it needs mathematics."""
+    """`title` is plain text, and `latex` takes its place there if it needs mathematics or room."""
 
     title: str
     write: Callable[[float], str]
@@ -31,16 +31,16 @@ def _bound_above(value: float) -> str:
 
 _QUANTITIES = {
     "lqr_cost_ratio": Quantity("cost / LQR", fixed(5)),
-    "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5)),
+    "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5), "bound"),
     "optimality_gap": Quantity("gap", percent),
-    "spectral_radius": Quantity("spectral radius", fixed(3)),
+    "spectral_radius": Quantity("spectral radius", fixed(3), "radius"),
     "spectral_radius_bound": Quantity("spectral radius bound", _bound_above),
     "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),
     "l1_induced": Quantity("induced norm", fixed(3)),
     "delta_norm": Quantity("‖Δ‖", lambda value: f"{value:#.3g}", r"$\|\Delta\|$"),
     "cl_diff_x": Quantity("Φx diff.", percent, r"$\Phi_x$ diff."),
     "cl_diff_u": Quantity("Φu diff.", percent, r"$\Phi_u$ diff."),
-    "solve_time_s": Quantity("solve time", duration),
+    "solve_time_s": Quantity("solve time", duration, "time"),
 }
 
 

@@ -91,7 +91,7 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     if sum(0.5 + 0.056 * len(label) for label in labels) < width:
         fit = len(labels)
     rows = math.ceil(len(labels) / fit)
-    figure.set_size_inches(width, height + 0.15 * rows)
+    figure.set_size_inches(width, height + 0.165 * rows)
     figure.legend(
         list(entries.values()),
         labels,

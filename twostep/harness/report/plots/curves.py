@@ -46,16 +46,20 @@ def abscissa(keys: Sequence[str], label: str, values: pd.Series) -> Abscissa:
     return Abscissa(keys, label, values, ticks if evenly and not log else None, log)
 
 
-def against(runs: Runs, along: Abscissa, measure: Measure) -> tuple[Figure, str]:
+def against(
+    runs: Runs, along: Abscissa, measure: Measure, one_scale: bool = True
+) -> tuple[Figure, str]:
     """A panel for each problem that `along` leaves apart, and what the caption must add."""
     problems = runs.split([key for key in runs.problem_keys if key not in (*along.keys, SEED)])
     shown = dict(list(problems.items())[:MOST_PANELS])
     height, across = (2.3, 3) if len(shown) <= 3 else (1.7, 3 if len(shown) <= 9 else 4)
-    figure, grid = panels(len(shown), height, across, sharex=True, sharey=True)
+    figure, grid = panels(len(shown), height, across, sharex=True, sharey=one_scale)
     looks = series_styles(runs, along)
-    prepare(grid[0], runs, along, measure)
-    for axes, (name, each) in zip(grid, shown.items(), strict=True):
-        draw(axes, each, along, measure, looks, heading(name, 104 // across))
+    rows = 0
+    for axes, each in zip(grid, shown.values(), strict=True):
+        prepare(axes, runs if one_scale else each, along, measure)
+        rows = max(rows, draw(axes, each, along, measure, looks))
+    make_room(figure, grid, rows, [heading(name, 112 // across) for name in shown])
     figure.supxlabel(along.label)
     figure.supylabel(measure.label)
     add_legend(figure, runs, looks, [measure])
@@ -86,9 +90,11 @@ def draw(
     along: Abscissa,
     measure: Measure,
     looks: Mapping[str, Style],
-    title: str = "",
-) -> None:
-    """The lines pass through medians, and break where no run has a value."""
+) -> int:
+    """The lines pass through medians, and break where no run has a value.
+
+    Returns the rows that the unsolved runs take above the panel.
+    """
     stacked: Counter[float] = Counter()
     for name, each in _series(runs, along).items():
         x, y = along.x[each.tags.index], measure.values(each)
@@ -98,9 +104,17 @@ def draw(
         for place, statuses in each.tags["status"][~each.solved].groupby(x):
             _mark_unsolved(axes, place, stacked[place], statuses, looks[name])
             stacked[place] += 1
-    axes.set_title(title, pad=4 + _ROW * max(stacked.values(), default=0))
     if measure is COST:
         _draw_bound(axes, lower_bounds(runs).groupby(along.x[runs.tags.index]).median().dropna())
+    return max(stacked.values(), default=0)
+
+
+def make_room(figure: Figure, grid: Sequence[Axes], rows: int, titles: Sequence[str]) -> None:
+    """Put the titles above that many `rows` of unsolved runs, and grow the figure by them."""
+    for axes, title in zip(grid, titles, strict=True):
+        axes.set_title(title, pad=4 + _ROW * rows)
+    down = len({axes.get_position().y0 for axes in grid})
+    figure.set_figheight(figure.get_figheight() + down * rows * _ROW / 72)
 
 
 def add_legend(

@@ -72,7 +72,7 @@ def cost_against_norm(runs: Runs) -> Iterator[Plot]:
             marks.points(axes, x, y, looks[method], COST.inexact(each))
         for bound in bounds[name]:
             axes.axhline(bound, **marks.BOUND_LINE)
-        axes.set_title(heading(name, 104 // across))
+        axes.set_title(heading(name, 112 // across))
     figure.supxlabel(NORM.label)
     figure.supylabel(COST.label)
     drawn = set(runs.labels["method"][COST.values(runs).notna()])

@@ -17,6 +17,7 @@ from twostep.harness.report.runs import ORDER, SEED, Runs, number
 
 _SIZE_KEYS = ("plant.n", "plant.rows", "plant.cols", "plant.case", "plant.path")
 _LIMITS = {"constraint.hops": "hops", "constraint.delay": "delay", "constraint.speed": "speed"}
+_MOST_LINES = 24
 _ORDER_LABEL = "controller order $T_c$"
 
 
@@ -39,7 +40,7 @@ def order(runs: Runs) -> Iterator[Plot]:
     for axes, measure in zip(grid, shown, strict=True):
         level = original.get(measure.metric)
         curves.prepare(axes, runs, along, measure, [level] if level else [])
-        curves.draw(axes, runs, along, measure, looks)
+        rows = curves.draw(axes, runs, along, measure, looks)
         axes.set_ylabel(measure.label)
         if level:
             axes.axhline(level, color=BLACK, ls=":", lw=0.9)
@@ -58,6 +59,7 @@ def order(runs: Runs) -> Iterator[Plot]:
             axes.set_ylim(0, 1)
         elif axes.get_yscale() == "linear":
             axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+    curves.make_room(figure, grid, rows, [""] * len(grid))
     figure.supxlabel(along.label)
     curves.add_legend(figure, runs, looks, shown)
     caption = (
@@ -107,7 +109,7 @@ def history(runs: Runs, key: str, metric: str) -> Plot:
     places, commits = pd.factorize(runs.labels[key])
     ticks = {float(place): literal(commit) for place, commit in enumerate(commits)}
     along = Abscissa([key], "commit", pd.Series(places, runs.labels.index, float), ticks)
-    figure, remarks = curves.against(runs, along, measures.measure(metric))
+    figure, remarks = curves.against(runs, along, measures.measure(metric), one_scale=False)
     for axes in figure.axes:
         axes.tick_params("x", labelrotation=90, labelsize=6)
     caption = "The last sweep of this name at each commit, in the order in which they ran."
@@ -122,6 +124,8 @@ def _along(runs: Runs, key: str) -> Abscissa | None:
         values = values.mask(np.isinf(values), runs.param("method.horizon").map(number))
     unlimited = np.isinf(values).any() and key not in _LIMITS
     if unlimited or values.isna().any() or values.nunique() < 2:
+        return None
+    if runs.names([other for other in runs.method_keys if other != key]).nunique() > _MOST_LINES:
         return None
     label = _ORDER_LABEL if key == ORDER else _LIMITS.get(key) or literal(key)
     return abscissa([key], label, values)

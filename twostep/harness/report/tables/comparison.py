@@ -22,25 +22,38 @@ _REFERENCE = "†"
 
 
 def comparison(runs: Runs) -> Table:
+    """Every run, with the paper's values beside ours if there is only one problem."""
+    rows = [None] * len(runs) if runs.problem_keys else published(runs)
+    return _table("comparison", "Comparison", runs, rows)
+
+
+def beside_the_paper(runs: Runs) -> list[Table]:
+    """Among many problems, the few runs that the paper has too get a table of their own."""
+    ours = runs[[row is not None for row in published(runs)]]
+    if not runs.problem_keys or not len(ours):
+        return []
+    return [_table("published", "Beside the paper", ours, published(ours))]
+
+
+def _table(name: str, title: str, runs: Runs, rows: Sequence[Published | None]) -> Table:
     """A column that says the same of every run becomes a note."""
-    rows = published(runs)
+    problems = list(runs.names(runs.problem_keys))
     shown, same = [], []
     for column, beside in _columns(runs, rows):
         texts = {cell.text for cell in column.cells}
         if texts == {MISSING} and not beside:
             continue
-        if column.title == quantity(_BOUND).title and not runs.problem_keys:
+        if column.title == quantity(_BOUND).title and len(set(problems)) == 1:
             texts -= {MISSING}  # it is the problem's, whether or not a run got far enough to log it
         if len(texts) == 1 and len(runs) > 1 and not beside and column.title != "solve time":
             same.append(f"{column.title} {texts.pop()}")
         else:
             shown += [column, *beside]
     notes = [f"The same in every run: {', '.join(same)}."] if same else []
-    problems = list(runs.names(runs.problem_keys))
     starts = {row for row in range(1, len(runs)) if problems[row] != problems[row - 1]}
     return Table(
-        "comparison",
-        "Comparison",
+        name,
+        title,
         shown,
         [*notes, *_notes(runs, shown)],
         _data(runs, rows),
