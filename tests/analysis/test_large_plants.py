@@ -8,8 +8,9 @@ from tests.reference import DELAYED, PAPER
 from twostep.analysis.local_cost import local_cost
 
 
-def as_if_large(monkeypatch):
-    for module in ("evaluation", "lower_bound"):
+def as_if_large(monkeypatch, squarable=0):
+    monkeypatch.setattr("twostep.analysis.slow_loops.SQUARABLE", squarable)
+    for module in ("cost", "evaluation", "lower_bound"):
         monkeypatch.setattr(f"twostep.analysis.{module}.DENSE_STATES", 0)
 
 
@@ -50,6 +51,18 @@ def test_without_a_certificate_there_is_no_cost(rho, status, reason, monkeypatch
     found = twostep.evaluate(plant, idle)
     assert (found.status, found.lqr_cost) == (status, None)
     assert reason in found.reason
+
+
+def test_a_loop_too_slow_for_the_certificate_is_squared_and_scored_exactly(monkeypatch):
+    plant = twostep.make_plant([[0.9999, 1], [0, 0.999]], [0, 1], R=1e13)
+    controller = twostep.two_step_local(plant, PAPER, delta_weight=1e-6)
+    exact = twostep.evaluate(plant, controller)
+    as_if_large(monkeypatch, squarable=4)
+    found = twostep.evaluate(plant, controller)
+    assert twostep.certify(plant, controller).verdict == "undecided"
+    assert controller.design.metrics["delta_weight"] == 1e-6
+    assert (found.lqr_cost_ratio, found.estimated) == (exact.lqr_cost_ratio, ())
+    assert exact.spectral_radius <= found.spectral_radius_bound < 1
 
 
 def test_a_response_that_grows_costs_infinity_even_where_q_misses_it():

@@ -15,7 +15,8 @@ from twostep.parallel import run_blocks
 
 Verdict = Literal["certified", "transient_too_large", "undecided"]
 
-_MOST_WORK = 3e12  # multiply-adds in a later round: some minutes
+MAX_ITERATIONS = 1000
+_MOST_WORK = 5e11  # multiply-adds in a later round: some minutes
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def certify(
     plant: Plant,
     controller: Controller,
     *,
-    max_iterations: int = 1000,
+    max_iterations: int = MAX_ITERATIONS,
     max_transient: float = 1e4,
     first_round: int = 6,
     workers: int = 1,

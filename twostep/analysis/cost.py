@@ -1,11 +1,12 @@
 """H2 norms of the implemented closed loop `[Rc; Mc] (I + Delta)^-1`, by dense linear algebra."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis.doubling import solve_lyapunov, stable_powers
+from twostep.analysis.doubling import Diverges, solve_lyapunov, squares
 from twostep.analysis.riccati import DENSE_STATES
 from twostep.analysis.stability import delta, internal_dynamics
 from twostep.model.checks import Array, Sparse
@@ -40,15 +41,15 @@ def _energy(weight: Sparse, taps: Taps) -> float:
 
 def dense_cost(plant: Plant, controller: Controller) -> float:
     """The squared H2 norm from w to `(Q^½ x, R^½ u)`, or infinity if the loop is unstable."""
-    powers = stable_powers(internal_dynamics(delta(plant, controller)).toarray())
-    if powers is None:
+    A_z = internal_dynamics(delta(plant, controller))
+    try:
+        S = covariance(squares(A_z.toarray()), plant.n, A_z.shape[0])
+    except Diverges:
         return math.inf
     C = sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr")  # [x; u] = C z
-    return float(
-        (stage_weight(plant) @ C).multiply(C @ covariance(powers, plant.n, C.shape[1])).sum()
-    )
+    return float((stage_weight(plant) @ C).multiply(C @ S).sum())
 
 
-def covariance(powers: list[Array], n: int, size: int) -> Array:
-    """`S = A_z S A_z' + E E'`, given `stable_powers(A_z)`. E puts w into the newest n entries."""
+def covariance(powers: Iterable[Array], n: int, size: int) -> Array:
+    """`S = A_z S A_z' + E E'`, given `squares(A_z)`. E puts w into the newest n entries."""
     return solve_lyapunov(powers, np.diag(np.arange(size) >= size - n).astype(float))

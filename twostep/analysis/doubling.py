@@ -4,6 +4,8 @@ SciPy's solvers go through Schur forms and take one matrix at a time. Doubling i
 products, which are many times faster and run on a whole stack of windows at once.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from twostep.model.checks import Array, Mask
@@ -11,7 +13,7 @@ from twostep.model.checks import Array, Mask
 # A horizon of 2^30 reaches decay rates up to 1 - 2e-8. Beyond that, round-off alone could make a
 # mode on the unit circle look stable.
 _RICCATI_STEPS = 30
-_LYAPUNOV_STEPS = 60
+_LYAPUNOV_STEPS = 36  # likewise, for rates up to 1 - 1e-9
 
 
 def solve_riccati(
@@ -64,23 +66,26 @@ def lqr_gain(A: Array, B: Array, R: Array, P: Array) -> tuple[Array, Array]:
     return np.asarray(-np.linalg.solve(W, BP @ A), dtype=np.float64), W
 
 
-def stable_powers(A: Array) -> list[Array] | None:
-    """A, A², A⁴, ... until they are negligible, or None if they never are: A is then unstable."""
-    powers: list[Array] = []
-    with np.errstate(all="ignore"):
-        for _ in range(_LYAPUNOV_STEPS):
+class Diverges(ArithmeticError):
+    """The powers of a matrix do not die out: it is unstable."""
+
+
+def squares(A: Array) -> Iterator[Array]:
+    """A, A², A⁴, ... until they are negligible. Raises `Diverges` if they never are."""
+    for _ in range(_LYAPUNOV_STEPS):
+        with np.errstate(all="ignore"):
             size = np.vdot(A, A)
-            if size <= 1e-17:
-                return powers
-            if not size < 1e100:
-                break
-            powers.append(A)
-            A = A @ A
-    return None
+        if size <= 1e-17:
+            return
+        if not size < 1e100:
+            break
+        yield A
+        A = A @ A
+    raise Diverges
 
 
-def solve_lyapunov(powers: list[Array], W: Array) -> Array:
-    """Solve `X = A X A' + W`, given `stable_powers(A)`."""
+def solve_lyapunov(powers: Iterable[Array], W: Array) -> Array:
+    """Solve `X = A X A' + W`, given `squares(A)`."""
     for power in powers:
         W = W + power @ W @ power.T
     return W

@@ -7,21 +7,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from twostep.analysis import cost, norms
-from twostep.analysis.certificate import certify
+from twostep.analysis import norms
 from twostep.analysis.communication import communication_needs
+from twostep.analysis.cost import dense_cost
 from twostep.analysis.differences import closed_loop_difference, truncation_error
 from twostep.analysis.local_cost import local_cost
 from twostep.analysis.local_lqr import Estimate, lqr_optimum
 from twostep.analysis.lower_bound import LowerBound, lower_bound
-from twostep.analysis.riccati import DENSE_STATES, Lqr, lqr
+from twostep.analysis.riccati import DENSE_STATES, Lqr, dense_lqr
 from twostep.analysis.stability import (
-    STABLE_RADIUS,
     delta,
-    growing_mode,
-    small_gain_radius,
-    spectral_radius,
 )
+from twostep.analysis.verdict import judge
 from twostep.errors import Skipped
 from twostep.model import checks
 from twostep.model.controller import Controller
@@ -114,17 +111,47 @@ def evaluate(
     }
     if design.desired is not None:
         found["truncation_error"] = truncation_error(plant, design.desired)
-    optimal = lqr(plant) if plant.n <= DENSE_STATES else None
     if design.exact and delta_norm > EXACT_RESIDUAL:
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
         found |= {"status": "failed", "reason": reason}
-    elif optimal and cost.fits_dense(plant, controller.order):
-        found |= _dense(plant, controller, optimal)
-    else:
-        found |= _local(plant, controller, optimal, checks.whole("workers", workers, 1))
-    if design.desired is not None and found["status"] == "solved":
-        found |= closed_loop_difference(plant, controller, design.desired)
+        return Evaluation(**found)
+
+    workers = checks.whole("workers", workers, 1)
+    verdict = judge(plant, controller, workers)
+    found |= verdict.findings
+    optimal = dense_lqr(plant) if verdict.dense or plant.n <= DENSE_STATES else None
+    if verdict.stable:
+        found |= _costs(plant, controller, optimal, verdict.dense, workers)
+        if design.desired is not None:
+            found |= closed_loop_difference(plant, controller, design.desired)
     return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
+
+
+def _costs(
+    plant: Plant, controller: Controller, optimal: Lqr | None, dense: bool, workers: int
+) -> dict[str, Any]:
+    cost = (
+        Estimate(dense_cost(plant, controller), 0)
+        if dense
+        else local_cost(plant, controller, workers)
+    )
+    if math.isinf(cost.value):
+        return {"reason": "stable, but too slow to measure its cost"}
+    found: dict[str, Any] = {"lqr_cost": cost.value}
+    if not dense:
+        found |= {"lqr_cost_error": cost.error, "estimated": ("lqr_cost",)}
+    try:
+        optimum = (
+            Estimate(float(np.trace(optimal.P)), 0) if optimal else lqr_optimum(plant, workers)
+        )
+    except Skipped:
+        return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}
+    if optimum.value > 0:
+        ratio = found["lqr_cost_ratio"] = cost.value / optimum.value
+        if not dense:
+            found["lqr_cost_ratio_error"] = (cost.error + ratio * optimum.error) / optimum.value
+            found["estimated"] += ("lqr_cost_ratio",)
+    return found
 
 
 def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
@@ -137,57 +164,3 @@ def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
     return replace(
         found, lqr_lower_bound_ratio=bound.ratio, optimality_gap=gap, estimated=estimated
     )
-
-
-def _dense(plant: Plant, controller: Controller, optimal: Lqr) -> dict[str, Any]:
-    radius = spectral_radius(plant, controller)
-    value = cost.dense_cost(plant, controller) if radius < STABLE_RADIUS else math.inf
-    if math.isinf(value):
-        return {"spectral_radius": radius, **_unstable(controller, radius)}
-    certificate = certify(plant, controller)
-    optimum = float(np.trace(optimal.P))
-    return {
-        "status": "solved",
-        "spectral_radius": radius,
-        "certificate_iterations": certificate.iterations if certificate.certified else None,
-        "lqr_cost": value,
-        "lqr_cost_ratio": value / optimum if optimum > 0 else None,
-    }
-
-
-def _local(
-    plant: Plant, controller: Controller, optimal: Lqr | None, workers: int
-) -> dict[str, Any]:
-    Delta = delta(plant, controller)
-    found: dict[str, Any] = {"spectral_radius_bound": small_gain_radius(Delta)}
-    if found["spectral_radius_bound"] >= STABLE_RADIUS:
-        certificate = certify(plant, controller, first_round=16, workers=workers)
-        found["spectral_radius_bound"] = min(small_gain_radius(Delta), certificate.radius_bound)
-        if not certificate.certified:
-            if (modulus := growing_mode(Delta)) is not None:
-                return found | _unstable(controller, modulus)
-            reason = (
-                f"stability is unknown: the certificate ended '{certificate.verdict}' after "
-                f"{certificate.iterations} iterations, and no growing mode was found"
-            )
-            return found | {"status": "failed", "reason": reason}
-        found["certificate_iterations"] = certificate.iterations
-    value = local_cost(plant, controller, workers)
-    if math.isinf(value.value):
-        return found | {"status": "solved", "reason": "stable, but too slow to measure its cost"}
-    found |= {"status": "solved", "estimated": ("lqr_cost",)}
-    found |= {"lqr_cost": value.value, "lqr_cost_error": value.error}
-    try:
-        optimum = Estimate(np.trace(optimal.P), 0) if optimal else lqr_optimum(plant, workers)
-    except Skipped:
-        return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}
-    if optimum.value > 0:
-        ratio = found["lqr_cost_ratio"] = value.value / optimum.value
-        found["lqr_cost_ratio_error"] = (value.error + ratio * optimum.error) / optimum.value
-        found["estimated"] += ("lqr_cost_ratio",)
-    return found
-
-
-def _unstable(controller: Controller, modulus: float) -> dict[str, Any]:
-    causes = [f"the internal dynamics have a mode of modulus {modulus:.4g}", controller.design.note]
-    return {"status": "unstable", "reason": "; ".join(filter(None, causes))}

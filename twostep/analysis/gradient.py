@@ -15,7 +15,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.analysis.cost import covariance, fits_dense, stage_weight
-from twostep.analysis.doubling import solve_lyapunov, stable_powers
+from twostep.analysis.doubling import Diverges, solve_lyapunov, squares
 from twostep.analysis.local_cost import Energy, LocalOutput, Responses, fitting_cover
 from twostep.analysis.local_loop import WHOLE_PLANT, Cover, LocalLoop, Tiling
 from twostep.model import tap_maps, windows
@@ -85,8 +85,9 @@ class TrueCost:
         C = np.hstack(np.split(Z, order)[::-1])
         A_z = np.eye(n * order, k=n)
         A_z[-n:] = -np.hstack(np.split(self._to_delta @ Z, order)[::-1])
-        powers = stable_powers(A_z)
-        if powers is None:
+        try:
+            powers = list(squares(A_z))
+        except Diverges:
             return None
         WC = self._weight @ C
         S = covariance(powers, n, n * order)

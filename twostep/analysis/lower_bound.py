@@ -51,12 +51,12 @@ def lower_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) ->
     """The least `lqr_cost_ratio` that any stabilising controller obeying `locality` could have.
 
     Args:
-        optimal: `lqr(plant)`, if it is at hand.
+        optimal: `lqr(plant)`, if it is at hand. With it, the bound is exact at any size.
     """
     plant = as_plant(plant)
     if locality.unconstrained:
         return LowerBound(1.0)
-    if plant.n <= DENSE_STATES:
+    if optimal or plant.n <= DENSE_STATES:
         P = (optimal or lqr(plant)).P
         bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK, 1e-8), np.trace(P)
         return LowerBound(float(bound / optimum) if optimum > 0 else None)

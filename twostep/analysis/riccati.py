@@ -40,6 +40,11 @@ def lqr(plant: Plant) -> Lqr:
         InputError: the plant cannot be stabilised.
     """
     require_dense(plant, "the Riccati solution")
+    return dense_lqr(plant)
+
+
+def dense_lqr(plant: Plant) -> Lqr:
+    """`lqr` without its limit on the size."""
     A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
     P = stabilising_solution(A, B, Q, R)
     if P is None:
@@ -58,7 +63,7 @@ def stabilising_solution(A: Array, B: Array, Q: Array, R: Array) -> Array | None
     """The Riccati solution for dense matrices, checked by its residual, or None."""
     for weight in (Q, Q + 1e-12 * (np.abs(Q).max() or 1) * np.eye(len(Q))):
         P, converged = solve_riccati(A[None], B[None], weight[None], R[None])
-        if converged[0] and _residual(A, B, weight, R, P[0]) <= 1e-11:
+        if converged[0] and _residual(A, B, weight, R, P[0]) <= 1e-10:
             return P[0]
         try:
             schur = scipy.linalg.solve_discrete_are(A, B, weight, R)

@@ -1,9 +1,9 @@
 """Raising the weight on Delta until the stability certificate passes (Section V)."""
 
-import math
 from collections.abc import Iterable
 
-from twostep.analysis.certificate import certify
+from twostep.analysis.certificate import MAX_ITERATIONS
+from twostep.analysis.slow_loops import brief_certificate, by_squaring
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -22,32 +22,38 @@ def weight_ladder(first: float, factor: float, attempts: int) -> list[float]:
 def first_certified(
     plant: Plant, attempts: Iterable[tuple[float, Controller]], workers: int = 1
 ) -> Controller:
-    """The first controller that is certified stable. Later ones are not drawn.
+    """The first controller that the distributed check certifies. Later ones are not drawn.
 
-    If there is none, it is the one with the least bound on its spectral radius.
+    Failing that, it is the first that is stable though slow, and failing that too, the one with the
+    least bound on its spectral radius.
 
     Args:
         attempts: pairs of a weight and the controller that it gives.
     """
     history: list[dict[str, float]] = []
-    least = math.inf
+    best: tuple[tuple[int, float], float, Controller] | None = None
     for weight, controller in attempts:
-        certificate = certify(plant, controller, workers=workers)
-        if certificate.certified or certificate.radius_bound < least or not history:
-            least, best, best_weight = certificate.radius_bound, controller, weight
+        brief = brief_certificate(plant, controller, workers=workers)
+        final = by_squaring(plant, controller, brief)
+        rank = (0 if brief.certified else 1, 0.0) if final.certified else (2, final.radius_bound)
+        if best is None or rank < best[0]:
+            best = rank, weight, controller
         history.append(
             {
                 "attempt_delta_weight": weight,
-                "attempt_certified": float(certificate.certified),
-                "attempt_iterations": certificate.iterations,
-                "attempt_radius_bound": certificate.radius_bound,
+                "attempt_certified": float(brief.certified),
+                "attempt_iterations": brief.iterations,
+                "attempt_radius_bound": final.radius_bound,
             }
         )
-        if certificate.certified:
+        # On a large plant the check is cut short, so its failure is no reason to try again.
+        if brief.certified or (final.certified and brief.iterations < MAX_ITERATIONS):
             break
+    assert best is not None
     note = f"no weight on Delta up to {weight:g} gave a certified controller"
-    return best.with_design(
+    (standing, _), weight, controller = best
+    return controller.with_design(
         history=tuple(history),
-        metrics={"delta_weight": best_weight, "attempts": len(history)},
-        note=None if certificate.certified else note,
+        metrics={"delta_weight": weight, "attempts": len(history)},
+        note=note if standing == 2 else None,
     )
