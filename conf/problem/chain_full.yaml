@@ -3,6 +3,5 @@
 defaults:
   - override /plant: chain
 plant:
-  n: 20
   density: 1.0
   jitter: 0.2

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from twostep.analysis.evaluation import evaluate
+from twostep.analysis.lower_bound import LowerBound, lower_bound
 from twostep.analysis.riccati import require_stabilisable
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
@@ -27,7 +28,7 @@ Design = tuple[Plant, Controller]
 
 def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outcome, Design | None]:
     """Run the job in this process. Returns how it ended, and the design that was scored, if any."""
-    identity, design = None, None
+    identity, design, bound = None, None, LowerBound(None)
     times: dict[str, float] = {}
     try:
         allow_imports(job)
@@ -35,16 +36,21 @@ def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outc
         plant = build_plant(job)
         identity = fingerprint(job, plant_digest(plant))
         require_stabilisable(plant)
-        controller = _timed(lambda: method(plant, locality), on_progress, times)
+        try:
+            controller = _timed(lambda: method(plant, locality), on_progress, times)
+        except Infeasible:  # what the network allows is worth knowing all the same
+            bound = lower_bound(plant, locality)
+            raise
         if not isinstance(controller, Controller):
             got = type(controller).__name__
             raise InputError(f"method {job.method} must return a twostep.Controller, got {got}")
         # Before the analysis, which may be what fails or runs out of time.
         _save(controller, folder)
-        outcome = _score(plant, controller, locality, on_progress)
+        outcome = _score(plant, controller, locality, job, on_progress)
         design = plant, controller
     except (Exception, SystemExit) as error:
         outcome = _without_controller(job, error)
+        outcome = replace(outcome, metrics=bound.metrics(), estimated=list(bound.estimated))
     metrics = _finite({**outcome.metrics, **times})
     return replace(outcome, metrics=metrics, fingerprint=identity), design
 
@@ -69,10 +75,15 @@ def _save(controller: Controller, folder: Path) -> None:
 
 
 def _score(
-    plant: Plant, controller: Controller, locality: Locality, on_progress: ProgressCallback
+    plant: Plant,
+    controller: Controller,
+    locality: Locality,
+    job: Job,
+    on_progress: ProgressCallback,
 ) -> Outcome:
+    workers = job.config["method"].get("workers") or 1  # the analysis gets the method's threads
     with watch(on_progress) as monitor:
-        evaluation = evaluate(plant, controller, locality)
+        evaluation = evaluate(plant, controller, locality, workers=workers)
         metrics = evaluation.metrics()
     return Outcome(
         evaluation.status,

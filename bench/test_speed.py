@@ -1,0 +1,108 @@
+"""The structured and local solvers against Clarabel, and how the local method scales.
+
+Every target is a ratio of wall times from this run, on one BLAS thread. Each time is the best of
+its rounds.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from functools import partial
+
+import pytest
+from threadpoolctl import threadpool_limits
+
+import twostep
+
+PAPER = twostep.Locality(hops=2, speed=1)
+
+
+@pytest.fixture(autouse=True)
+def warm_and_on_one_thread():
+    twostep.two_step_low_order(twostep.chain(), PAPER)  # imports cvxpy
+    with threadpool_limits(1):
+        yield
+
+
+def chain(n, **options):
+    return twostep.chain(n, jitter=0.2, **options)
+
+
+def timed(function, rounds):
+    times = []
+    for _ in range(rounds):
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def race(benchmark, fast, slow, target, rounds=20):
+    """Benchmark `fast`, record how many times quicker than `slow` it is; return both results."""
+    slow_time, slow_result = timed(slow, 3)
+    fast_result = benchmark.pedantic(fast, rounds=rounds, warmup_rounds=1)
+    speedup = slow_time / benchmark.stats["min"]
+    benchmark.extra_info.update(rival_s=slow_time, speedup=speedup, target=target)
+    assert speedup >= target
+    return fast_result, slow_result
+
+
+@pytest.mark.parametrize(
+    ("method", "plant", "target"),
+    [(twostep.centralized, chain(100), 30), (twostep.constrained_cl, chain(200, density=1), 10)],
+    ids=["centralized", "constrained_cl"],
+)
+def test_structured_against_clarabel(benchmark, method, plant, target):
+    solvers = (partial(method, plant, PAPER, solver=name) for name in ("structured", "clarabel"))
+    direct, general = race(benchmark, *solvers, target)
+    assert direct.design.objective == pytest.approx(general.design.objective, rel=1e-6)
+
+
+def test_local_against_low_order(benchmark):
+    plant = chain(100)
+    local = partial(twostep.two_step_local, plant, PAPER)
+    rival = partial(twostep.two_step_low_order, plant, PAPER, solver="clarabel")
+    cost, rival_cost = (
+        twostep.evaluate(plant, controller).lqr_cost_ratio
+        for controller in race(benchmark, local, rival, 100)
+    )
+    benchmark.extra_info.update(cost_ratio=cost, rival_cost_ratio=rival_cost)
+    assert cost <= rival_cost
+
+
+def test_two_workers_against_one(benchmark):
+    local = partial(twostep.two_step_local, chain(100_000), PAPER)
+    race(benchmark, partial(local, workers=2), local, 1.6, rounds=3)
+
+
+def test_time_per_state(benchmark):
+    small, _ = timed(partial(twostep.two_step_local, chain(10_000), PAPER), 5)
+    benchmark.pedantic(twostep.two_step_local, (chain(1_000_000), PAPER), rounds=1)
+    microseconds = benchmark.stats["min"]  # a second per million states
+    growth = microseconds / (small * 100)
+    benchmark.extra_info.update(microseconds_per_state=microseconds, growth=growth, target=1.5)
+    assert growth <= 1.5
+
+
+MILLION = """
+import json, resource, sys, twostep
+plant = twostep.chain(1_000_000, jitter=0.2)
+found = twostep.evaluate(plant, twostep.two_step_local(plant, twostep.Locality(hops=2, speed=1)))
+unit = 1 if sys.platform == "darwin" else 1024
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+print(json.dumps({"status": found.status, "peak_gib": peak / 2**30, **found.metrics()}))
+"""
+
+
+def test_a_million_states_with_analysis(benchmark):
+    """In a process of its own, whose peak memory is this job's alone."""
+    output = benchmark.pedantic(
+        subprocess.check_output, ([sys.executable, "-c", MILLION],), rounds=1
+    )
+    found = json.loads(output)
+    benchmark.extra_info.update(peak_gib=found["peak_gib"], cost_ratio=found["lqr_cost_ratio"])
+    assert found["status"] == "solved"
+    assert found["spectral_radius_bound"] < 1
+    assert found["lqr_cost_ratio"] + found["lqr_cost_ratio_error"] <= 1.02
+    assert found["peak_gib"] <= 8
