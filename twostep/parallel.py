@@ -22,11 +22,13 @@ def run_blocks(
 ) -> list[Result]:
     """`function(*block)` for each of `total` blocks, in order, reporting progress on `task`.
 
-    Every block runs on one BLAS thread, so its result has the same bits for any number of workers.
-    The work is in LAPACK and SciPy, which release the GIL, so workers are threads unless
-    `joblib.parallel_config` names another back end.
+    Each block runs on one BLAS thread, so its result has the same bits for any number of workers; a
+    lone block runs here, on all the threads there are. The work is in LAPACK and SciPy, which
+    release the GIL, so workers are threads unless `joblib.parallel_config` names another back end.
     """
     calls: Iterable[Result] = (function(*block) for block in blocks)
+    if total == 1:
+        return list(calls)
     if workers != 1:
         with untimed():
             from joblib import Parallel, delayed
@@ -37,8 +39,7 @@ def run_blocks(
             calls = pool(delayed(_on_one_thread)(function, *block) for block in blocks)
         for result in calls:
             results.append(result)
-            if total > 1:
-                progress(task, len(results), total)
+            progress(task, len(results), total)
     return results
 
 

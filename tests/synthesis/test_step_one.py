@@ -70,6 +70,14 @@ def test_an_infeasible_step_one_names_the_way_out():
         twostep.two_step(PLANT, horizon=3)
 
 
+def test_a_slow_plant_stopped_dead_is_skipped_with_the_way_out():
+    grid = twostep.power_grid("case14")
+    with pytest.raises(twostep.Skipped, match=r"costs 1e\+12 times LQR.*source=riccati"):
+        twostep.two_step(grid, PAPER)
+    longer = twostep.two_step_low_order(grid, PAPER, horizon=60)
+    assert twostep.evaluate(grid, longer).status == "solved"
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -9,11 +9,20 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from twostep.model.checks import Array, Mask
+from twostep.monitor import progress
 
 # A horizon of 2^30 reaches decay rates up to 1 - 2e-8. Beyond that, round-off alone could make a
 # mode on the unit circle look stable.
 _RICCATI_STEPS = 30
 _LYAPUNOV_STEPS = 36  # likewise, for rates up to 1 - 1e-9
+
+
+def _steps(task: str, most: int, size: int) -> Iterator[int]:
+    """Count to `most`, with progress if a step takes seconds. The end usually comes sooner."""
+    for step in range(most):
+        if size > 2000:
+            progress(task, step, most)
+        yield step
 
 
 def solve_riccati(
@@ -34,7 +43,7 @@ def solve_riccati(
     active = np.arange(count)
     G, P = B @ np.linalg.solve(R, B.mT), Q
     with np.errstate(all="ignore"):
-        for _ in range(_RICCATI_STEPS):
+        for _ in _steps("Riccati equation", _RICCATI_STEPS, n):
             try:
                 inverse = np.linalg.inv(G @ P + np.eye(n))
             except np.linalg.LinAlgError:
@@ -72,7 +81,7 @@ class Diverges(ArithmeticError):
 
 def squares(A: Array) -> Iterator[Array]:
     """A, A², A⁴, ... until they are negligible. Raises `Diverges` if they never are."""
-    for _ in range(_LYAPUNOV_STEPS):
+    for _ in _steps("squaring", _LYAPUNOV_STEPS, len(A)):
         with np.errstate(all="ignore"):
             size = np.vdot(A, A)
         if size <= 1e-17:

@@ -76,6 +76,7 @@ def solver_arguments(solver: Solver, rescue: dict[str, Any] | None = None) -> di
 
 
 def _reported_status(raw: Any) -> str | None:
+    """The status in SCS's or Clarabel's own words, which say more than cvxpy's."""
     if isinstance(raw, dict):
         return raw.get("info", {}).get("status")
-    return str(raw.status)
+    return str(raw.status) if hasattr(raw, "status") else None

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twostep.analysis.cost import fits_dense
+from twostep.analysis.cost import fits_dense, taps_cost
 from twostep.analysis.riccati import lqr, require_dense
 from twostep.analysis.simulation import impulse_response
 from twostep.analysis.stability import STABLE_RADIUS, spectral_radius
-from twostep.errors import Infeasible, InputError
+from twostep.errors import Infeasible, InputError, Skipped
 from twostep.model import checks
 from twostep.model.checks import MatrixLike
 from twostep.model.closed_loop import ClosedLoop
@@ -22,6 +22,8 @@ from twostep.plants.designs import load_closed_loop, load_gain
 from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.fir import LQR_COST, Objective, design_fir
+
+_MOST_COST_RATIO = 1e8
 
 
 def design_closed_loop(
@@ -115,7 +117,7 @@ class StepOne:
             require_fit(str(self.path), plant, given.Phi_u)
             return given
         try:
-            return design_closed_loop(
+            desired = design_closed_loop(
                 plant,
                 horizon,
                 self.locality,
@@ -127,6 +129,21 @@ class StepOne:
             raise Infeasible(
                 f"step one: {error}; method.step_one.source=riccati needs no finite horizon"
             ) from None
+        _require_moderate(plant, desired)
+        return desired
+
+
+def _require_moderate(plant: Plant, desired: ClosedLoop) -> None:
+    """Stopping a slow plant dead takes huge inputs, and step two then sees only their round-off."""
+    if max(abs(tap).max() for tap in desired.Phi_x) < 1e3:  # spares the usual case a Riccati solve
+        return
+    cost, optimum = taps_cost(plant, desired.Phi_x, desired.Phi_u), np.trace(lqr(plant).P)
+    if cost > _MOST_COST_RATIO * optimum > 0:
+        raise Skipped(
+            f"step one: stopping within {desired.horizon} taps costs {cost / optimum:.0e} times "
+            "LQR, too ill-conditioned to implement; raise method.horizon or set "
+            "method.step_one.source=riccati"
+        )
 
 
 FIR = StepOne()
