@@ -1,5 +1,7 @@
 # @package _global_
 # Every method on every problem, under the paper's constraint of 2 hops at speed 1.
+defaults:
+  - override /hydra/launcher: joblib  # a job on each core
 hydra:
   sweeper:
     params:

@@ -85,6 +85,15 @@ def test_closed_loop_differences_match_the_impulse_response():
     assert found.l1_norm == pytest.approx(1.44, abs=0.01)
 
 
+def test_the_local_method_is_measured_against_the_lqr_closed_loop():
+    plant = twostep.chain()
+    controller = twostep.two_step_local(plant, PAPER)
+    found, desired = twostep.evaluate(plant, controller), twostep.lqr_closed_loop(plant, 200)
+    miss = twostep.impulse_response(plant, controller, 200).u - dense(desired.Phi_u)
+    expected = np.linalg.norm(miss) / np.linalg.norm(dense(desired.Phi_u))
+    assert found.cl_diff_u == pytest.approx(expected, rel=1e-9)
+
+
 def test_communication_needs_are_those_of_the_nonzero_entries():
     plant = twostep.chain()  # inputs at nodes 3, 6 and 10
     Rc, Mc = np.array([np.eye(10), np.zeros((10, 10))]), np.zeros((2, 3, 10))

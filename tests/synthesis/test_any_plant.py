@@ -56,6 +56,8 @@ def test_the_reported_cost_is_the_simulated_one(name, method):
     ("method", "options", "message"),
     [
         (twostep.centralized, {"horizon": -3}, "horizon must be a whole number"),
+        (twostep.centralized, {"horizon": 10**9}, "horizon must be at most"),
+        (twostep.two_step_local, {"order": 10**9}, "order must be at most"),
         (twostep.centralized, {"horizon": 1}, "at least 2 with zero_last_tap"),
         (twostep.centralized, {"zero_last_tap": "no"}, "zero_last_tap must be true or false"),
         (twostep.centralized, {"solver": "gurobi"}, "solver must be one of"),
@@ -78,6 +80,11 @@ def test_the_reported_cost_is_the_simulated_one(name, method):
 def test_a_bad_argument_is_named(method, options, message):
     with pytest.raises(twostep.InputError, match=message):
         method(CHAIN, PAPER, **options)
+
+
+def test_a_chain_that_would_fill_the_memory_is_refused():
+    with pytest.raises(twostep.InputError, match="n must be at most"):
+        twostep.chain(10**11)
 
 
 def test_direct_methods_load_no_heavy_library():

@@ -72,6 +72,12 @@ def test_the_hard_bound_holds_or_is_infeasible():
         twostep.implement(PLANT, DESIRED, PAPER, 2, gamma=0.1)
 
 
+def test_a_bound_just_out_of_reach_is_infeasible_and_not_a_solver_failure():
+    """The least ‖Delta‖ here is 0.977, and Clarabel's first try ends in a numerical error."""
+    with pytest.raises(twostep.Infeasible):
+        twostep.two_step(twostep.chain(rho=1.5), PAPER, delta_weight=0, gamma=0.9)
+
+
 def test_the_nested_search_beats_a_grid_of_gammas():
     def bound(controller, gamma):
         return NORMS["frobenius"](reference.error(PLANT, DESIRED, controller)) / (1 - gamma)

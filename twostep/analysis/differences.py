@@ -1,46 +1,73 @@
 """How far the implemented closed loop is from the desired one."""
 
+import math
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+
 import numpy as np
 import scipy.sparse as sp
 
 from twostep.analysis import norms
 from twostep.analysis.local_loop import fastest_form
 from twostep.analysis.stability import delta
+from twostep.model.checks import Array
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.taps import require_fit, residual, stack
 
 _MOST_STEPS = 100_000
+_LQR_WORK = 5e10  # multiply-adds: some seconds
 
 
-def closed_loop_difference(
-    plant: Plant, controller: Controller, desired: ClosedLoop
-) -> dict[str, float]:
+def fir_difference(plant: Plant, controller: Controller, desired: ClosedLoop) -> dict[str, float]:
     """`cl_diff_x` and `cl_diff_u`: `‖implemented - desired‖ / ‖desired‖` in the H2 norm.
 
-    The impulse response of the stable controller is summed until it has decayed to round-off. Both
-    are left out if that takes over 100,000 steps, and one is if its desired map is zero.
+    The impulse response of the stable controller is summed until it has died out. Both are left out
+    if that takes over 100,000 steps, and one is if its desired map is zero.
     """
-    n, wanted = plant.n, stack(desired.Phi_x, desired.Phi_u)
+    taps = (tap.toarray() for tap in stack(desired.Phi_x, desired.Phi_u))
+    after = repeat(np.zeros((plant.n + plant.m, plant.n)), _MOST_STEPS)
+    return _difference(plant, controller, chain(taps, after), desired.horizon)
+
+
+def lqr_difference(
+    plant: Plant, controller: Controller, K: Array, radius: float
+) -> dict[str, float]:
+    """The same against the closed loop of the gain K, unless the loop is both large and slow."""
+    steps = math.log(1e-9) / math.log(max(radius, 0.1) ** 2)
+    if steps * plant.n**2 * (plant.m + 10 * controller.order) > _LQR_WORK:
+        return {}
+
+    def taps() -> Iterator[Array]:
+        x = np.eye(plant.n)
+        for _ in range(_MOST_STEPS):
+            yield np.vstack([x, u := K @ x])
+            x = plant.A @ x + plant.B @ u
+
+    return _difference(plant, controller, taps(), 1)
+
+
+def _difference(
+    plant: Plant, controller: Controller, wanted: Iterable[Array], least_steps: int
+) -> dict[str, float]:
+    n = plant.n
     last_row = fastest_form(-sp.hstack(delta(plant, controller)[::-1], "csr"))
     C = fastest_form(sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr"))
     z = np.eye(n * controller.order, n, n - n * controller.order)
-    squared = np.zeros(n + plant.m)  # per row of [x; u]
-    for k in range(_MOST_STEPS):
-        miss = C @ z - wanted[k] if k < len(wanted) else C @ z
-        squared += np.einsum("ij,ij->i", miss, miss)
+    missed, size = np.zeros((2, n + plant.m))  # squares, per row of [x; u]
+    for k, tap in enumerate(wanted, 1):
+        miss = C @ z - tap
+        missed += np.einsum("ij,ij->i", miss, miss)
+        size += np.einsum("ij,ij->i", tap, tap)
         z = np.concatenate([z[n:], last_row @ z])
-        if k >= len(wanted) and np.vdot(z, z) <= 1e-20 * n:
-            break
-    else:
-        return {}
-    parts = (("cl_diff_x", squared[:n], desired.Phi_x), ("cl_diff_u", squared[n:], desired.Phi_u))
-    return {
-        name: float(np.sqrt(rows.sum())) / size
-        for name, rows, taps in parts
-        if (size := norms.frobenius(taps)) > 1e-12
-    }
+        if k >= least_steps and np.vdot(z, z) + np.vdot(tap, tap) <= 1e-11 * missed.sum() + 1e-22:
+            return {
+                name: math.sqrt(missed[rows].sum() / size[rows].sum())
+                for name, rows in (("cl_diff_x", slice(n)), ("cl_diff_u", slice(n, None)))
+                if size[rows].sum() > 1e-24
+            }
+    return {}
 
 
 def truncation_error(plant: Plant, desired: ClosedLoop) -> float:

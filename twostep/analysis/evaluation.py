@@ -10,7 +10,7 @@ import numpy as np
 from twostep.analysis import norms
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.cost import dense_cost
-from twostep.analysis.differences import closed_loop_difference, truncation_error
+from twostep.analysis.differences import fir_difference, lqr_difference, truncation_error
 from twostep.analysis.local_cost import local_cost
 from twostep.analysis.local_lqr import Estimate, lqr_optimum
 from twostep.analysis.lower_bound import LowerBound, lower_bound
@@ -123,7 +123,9 @@ def evaluate(
     if verdict.stable:
         found |= _costs(plant, controller, optimal, verdict.dense, workers)
         if design.desired is not None:
-            found |= closed_loop_difference(plant, controller, design.desired)
+            found |= fir_difference(plant, controller, design.desired)
+        elif design.desires_lqr and optimal and "spectral_radius" in found:
+            found |= lqr_difference(plant, controller, optimal.K, found["spectral_radius"])
     return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
 
 

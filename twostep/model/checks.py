@@ -19,6 +19,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sp.csr_array
 MatrixLike: TypeAlias = Any  # nested lists, a NumPy array, or a SciPy sparse matrix
 
+MOST_TAPS = 10_000
+
 
 def _is_finite_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
@@ -28,6 +30,13 @@ def whole(name: str, value: Any, minimum: int = 0) -> int:
     """A whole number of at least `minimum`; 1e6 counts as one."""
     if not _is_finite_number(value) or value != int(value) or value < minimum:
         raise InputError(f"{name} must be a whole number of at least {minimum}, got {value!r}")
+    return int(value)
+
+
+def tap_count(name: str, value: Any) -> int:
+    """A horizon or an order. The limit only keeps a slip of the finger from filling the memory."""
+    if whole(name, value, 1) > MOST_TAPS:
+        raise InputError(f"{name} must be at most {MOST_TAPS:,}, got {value!r}")
     return int(value)
 
 

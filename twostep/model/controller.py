@@ -26,6 +26,7 @@ class Design:
         objective: the method's objective, evaluated at the returned taps.
         locality: the constraint that the taps obey.
         desired: the closed loop from step one.
+        desires_lqr: the desired closed loop is that of LQR, and was never formed.
         exact: the method promises `Delta = 0`, which `evaluate` holds it to.
         metrics: numbers that only the method knows, such as the weight a search settled on.
         history: one row of numbers per attempt or iteration.
@@ -36,6 +37,7 @@ class Design:
     objective: float | None = None
     locality: Locality | None = None
     desired: ClosedLoop | None = None
+    desires_lqr: bool = False
     exact: bool = False
     metrics: Mapping[str, float] = field(default_factory=dict)
     history: tuple[Mapping[str, float], ...] = ()

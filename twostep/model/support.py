@@ -45,7 +45,7 @@ class Locality:
 
     def reaches(self, order: int) -> list[float]:
         """The reach of each of `order` taps."""
-        return [self.reach(k) for k in range(1, checks.whole("order", order, 1) + 1)]
+        return [self.reach(k) for k in range(1, checks.tap_count("order", order) + 1)]
 
     @property
     def unconstrained(self) -> bool:

@@ -14,7 +14,11 @@ from twostep.solvers.mosek_licence import require_mosek
 
 # Clarabel's statuses after which other settings often succeed, and those settings.
 _NUMERICAL_TROUBLE = ("NumericalError", "InsufficientProgress", "AlmostPrimalInfeasible")
-_CLARABEL_RESCUE = {"equilibrate_enable": True, "max_step_fraction": 0.9}
+_CLARABEL_RESCUE = {
+    "equilibrate_enable": True,
+    "max_step_fraction": 0.9,
+    "static_regularization_constant": 1e-7,
+}
 
 
 def minimise(

@@ -76,7 +76,7 @@ def design_fir(
 ) -> Controller:
     """Minimise `objective` subject to `Delta = 0` on the support, over `horizon` taps."""
     solver = as_solver(solver)
-    horizon = checks.whole("horizon", horizon, 1)
+    horizon = checks.tap_count("horizon", horizon)
     live = horizon - checks.flag("zero_last_tap", zero_last_tap)
     if live == 0:
         raise InputError("horizon must be at least 2 with zero_last_tap, as Phi_x(1) = I")

@@ -55,7 +55,7 @@ def closed_loop_of(
     """
     plant = as_plant(plant)
     require_dense(plant, "a desired closed loop")
-    horizon = checks.whole("horizon", horizon, 1)
+    horizon = checks.tap_count("horizon", horizon)
     hint = ""
     if not isinstance(controller, Controller):
         K = checks.matrix("the gain K", controller, (plant.m, plant.n))

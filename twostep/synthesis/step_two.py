@@ -130,8 +130,8 @@ def implementation_order(plant: Plant, desired: ClosedLoop, order: int | None) -
 
 def checked_order(plant: Plant, horizon: int, order: int | None) -> int:
     """The same before step one, so that a plant that is too large is skipped at once."""
-    horizon = checks.whole("horizon", horizon, 1)
-    order = horizon if order is None else checks.whole("order", order, 1)
+    horizon = checks.tap_count("horizon", horizon)
+    order = horizon if order is None else checks.tap_count("order", order)
     require_dense(plant, "two-step synthesis")
     if (horizon + order) * order * (plant.n + plant.m) ** 2 > _MOST_MAP_ENTRIES:
         raise _too_large(order)

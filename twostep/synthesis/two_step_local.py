@@ -76,7 +76,7 @@ def two_step_local(
 
     with nullcontext() if scheduler is None else dask_cluster(scheduler):
         controller = first_certified(plant, tries(), jobs) if escalate else next(tries())[1]
-    return controller.with_design(locality=locality)
+    return controller.with_design(locality=locality, desires_lqr=True)
 
 
 def _solve(

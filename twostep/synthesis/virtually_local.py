@@ -33,8 +33,8 @@ def virtually_local(
         terms: further terms, each a function from the `Unknowns` to a cvxpy expression.
     """
     plant = as_plant(plant)
-    horizon = checks.whole("horizon", horizon, 1)
-    order = horizon if order is None else checks.whole("order", order, 1)
+    horizon = checks.tap_count("horizon", horizon)
+    order = horizon if order is None else checks.tap_count("order", order)
     weight = checks.number("delta_weight", delta_weight)
     quadratic = checks.choice("delta_norm", delta_norm, NORMS) == "frobenius_squared" and not terms
     require_modest(plant.n * order)
