@@ -37,4 +37,7 @@ setup: .venv/.installed  ## build .venv from the pinned versions
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 		--constraint constraints.txt --editable '.[$(EXTRAS)]'
+	@# Compiles the modules that a run imports, which is far quicker than pip compiling them all.
+	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import twostep.harness.commands.run, cvxpy, \
+		twostep.harness.report.artifacts, mlflow.store.tracking.sqlalchemy_store'
 	@touch $@

@@ -40,6 +40,11 @@ def test_rows_marks_and_reasons(make_record):
     ]
 
 
+def test_a_long_reason_wraps_between_words(make_record):
+    lines = table([make_record(reason="contained " * 9)], 60).plain.splitlines()
+    assert lines[-2:] == ["two_step:" + " contained" * 5, " " + " contained" * 4]
+
+
 def test_a_narrow_terminal_gets_headings_and_a_pipe_one_line_for_each_job(make_record):
     records = [
         make_record(method, metrics=METRICS, swept={"method": method, "problem": problem})

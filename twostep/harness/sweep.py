@@ -106,10 +106,11 @@ def run_sweep(
         ]
         if records:
             display.table(records)
+        patience = _PATIENCE_S if records or tracker.loaded.is_set() else 0
         with display.waiting("Logging to MLflow"):
             if records:
                 _summarise(records, folder, plan.plots and not stopped_by, tracker, display)
-            tracked = tracker.finish(_PATIENCE_S if stopped_by else None)
+            tracked = tracker.finish(patience if stopped_by else None)
     return Sweep(folder, plan.settings, records, len(plan.jobs), stopped_by, tracked)
 
 

@@ -1,6 +1,7 @@
 """The table that ends a sweep: what varies between its jobs, and how each came out."""
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,7 +47,7 @@ def table(records: Sequence[Record], width: float = math.inf) -> Text:
     lines.append(Text("-" * _width(columns), "dim"))
     for heading, rows in sections.items():
         lines += [Text(), Text(heading, "bold"), *rows] if heading else rows
-    notes = [*_legend(results), *_reasons(records)]
+    notes = [*_legend(results), *_reasons(records, width)]
     return Text("\n").join([*lines, Text(), *notes] if notes else lines)
 
 
@@ -130,12 +131,18 @@ def _legend(results: Sequence[_Column]) -> list[Text]:
     return [Text(", ".join(notes), "dim")] if notes else []
 
 
-def _reasons(records: Sequence[Record]) -> list[Text]:
+def _reasons(records: Sequence[Record], width: float) -> list[Text]:
     names: dict[str, list[str]] = {}
     for record in records:
         if record.reason:
             names.setdefault(record.reason, []).append(one_line(record.name))
-    return [
-        Text(f"{jobs[0]}{f' and {len(jobs) - 1} more' if jobs[1:] else ''}: {one_line(reason)}")
+    lines = [
+        f"{jobs[0]}{f' and {len(jobs) - 1} more' if jobs[1:] else ''}: {one_line(reason)}"
         for reason, jobs in names.items()
     ]
+    if math.isfinite(width):
+        wrapper = textwrap.TextWrapper(
+            int(width), subsequent_indent=_GAP, break_long_words=False, break_on_hyphens=False
+        )
+        lines = [wrapper.fill(line) for line in lines]
+    return [Text(line) for line in lines]
