@@ -4,8 +4,8 @@ order: 2
 delta_weight: 0.1  # on ‖Delta‖²
 ridge: 0.0  # on the squares of the entries
 l1_weight: 0.0  # on their absolute values, for sparsity
-halo: 6  # hops around a tile that its Riccati equation sees; slow plants need more
-tile: 24  # nodes in a tile
+halo: 4  # hops around a tile that its Riccati equation sees; slow plants need more
+tile: 16  # nodes in a tile
 escalate: true  # raise delta_weight until the stability certificate passes
 attempts: 6
 workers: 1  # threads for the blocks of columns

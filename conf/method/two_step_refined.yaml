@@ -2,6 +2,6 @@
 _target_: twostep.two_step_refined
 order: 2
 delta_weight: 0.1  # of the start
-halo: 6  # likewise
+halo: 4  # likewise
 max_iterations: 2000
 tolerance: 1.0e-6  # stop once ten iterations lower the cost by less than this share

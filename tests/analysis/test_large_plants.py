@@ -2,14 +2,17 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 import twostep
 from tests.reference import DELAYED, PAPER
 from twostep.analysis.local_cost import local_cost
+from twostep.analysis.schur import output_covariance
 
 
-def as_if_large(monkeypatch, squarable=0):
-    monkeypatch.setattr("twostep.analysis.slow_loops.SQUARABLE", squarable)
+def as_if_large(monkeypatch, last_resort=0):
+    monkeypatch.setattr("twostep.analysis.verdict.LAST_RESORT", last_resort)
+    monkeypatch.setattr("twostep.analysis.cost.DENSE_INTERNAL_STATES", 0)
     for module in ("cost", "evaluation", "lower_bound"):
         monkeypatch.setattr(f"twostep.analysis.{module}.DENSE_STATES", 0)
 
@@ -53,16 +56,25 @@ def test_without_a_certificate_there_is_no_cost(rho, status, reason, monkeypatch
     assert reason in found.reason
 
 
-def test_a_loop_too_slow_for_the_certificate_is_squared_and_scored_exactly(monkeypatch):
+def test_a_loop_too_slow_for_the_certificate_is_scored_exactly(monkeypatch):
     plant = twostep.make_plant([[0.9999, 1], [0, 0.999]], [0, 1], R=1e13)
     controller = twostep.two_step_local(plant, PAPER, delta_weight=1e-6)
     exact = twostep.evaluate(plant, controller)
-    as_if_large(monkeypatch, squarable=4)
+    as_if_large(monkeypatch, last_resort=4)
     found = twostep.evaluate(plant, controller)
     assert twostep.certify(plant, controller).verdict == "undecided"
     assert controller.design.metrics["delta_weight"] == 1e-6
-    assert (found.lqr_cost_ratio, found.estimated) == (exact.lqr_cost_ratio, ())
-    assert exact.spectral_radius <= found.spectral_radius_bound < 1
+    assert found.lqr_cost_ratio == pytest.approx(exact.lqr_cost_ratio, rel=1e-8)
+    assert (found.spectral_radius, found.estimated) == (exact.spectral_radius, ())
+
+
+@pytest.mark.parametrize("size", [1, 65, 200])
+def test_the_blocked_lyapunov_solve_agrees_with_scipy(size):
+    rng = np.random.default_rng(size)
+    A, E, C = rng.normal(size=(size, size)), rng.normal(size=(size, 3)), rng.normal(size=(4, size))
+    A *= 0.99 / np.abs(np.linalg.eigvals(A)).max()
+    expected = C @ scipy.linalg.solve_discrete_lyapunov(A, E @ E.T) @ C.T
+    np.testing.assert_allclose(output_covariance(A, E, C), expected, rtol=1e-8)
 
 
 def test_a_response_that_grows_costs_infinity_even_where_q_misses_it():

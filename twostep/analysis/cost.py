@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from twostep.analysis.doubling import Diverges, solve_lyapunov, squares
 from twostep.analysis.riccati import DENSE_STATES
+from twostep.analysis.schur import output_covariance
 from twostep.analysis.stability import delta, internal_dynamics
 from twostep.model.checks import Array, Sparse
 from twostep.model.controller import Controller
@@ -40,14 +41,18 @@ def _energy(weight: Sparse, taps: Taps) -> float:
 
 
 def dense_cost(plant: Plant, controller: Controller) -> float:
-    """The squared H2 norm from w to `(Q^½ x, R^½ u)`, or infinity if the loop is unstable."""
-    A_z = internal_dynamics(delta(plant, controller))
-    try:
-        S = covariance(squares(A_z.toarray()), plant.n, A_z.shape[0])
-    except Diverges:
-        return math.inf
+    """The squared H2 norm from w to `(Q^½ x, R^½ u)`, for a controller known to be stable."""
+    A_z = internal_dynamics(delta(plant, controller)).toarray()
+    size, n = len(A_z), plant.n
     C = sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr")  # [x; u] = C z
-    return float((stage_weight(plant) @ C).multiply(C @ S).sum())
+    if size > DENSE_INTERNAL_STATES:
+        outputs = output_covariance(A_z, np.eye(size, n, n - size), C.toarray())
+    else:
+        try:
+            outputs = C @ covariance(squares(A_z), n, size) @ C.T
+        except Diverges:  # within round-off of the unit circle
+            return math.inf
+    return float(stage_weight(plant).multiply(outputs).sum())
 
 
 def covariance(powers: Iterable[Array], n: int, size: int) -> Array:

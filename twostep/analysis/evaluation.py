@@ -119,7 +119,8 @@ def evaluate(
     workers = checks.whole("workers", workers, 1)
     verdict = judge(plant, controller, workers)
     found |= verdict.findings
-    optimal = dense_lqr(plant) if verdict.dense or plant.n <= DENSE_STATES else None
+    exact = verdict.stable and verdict.dense
+    optimal = dense_lqr(plant) if exact or plant.n <= DENSE_STATES else None
     if verdict.stable:
         found |= _costs(plant, controller, optimal, verdict.dense, workers)
         if design.desired is not None:

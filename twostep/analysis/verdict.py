@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from twostep.analysis.cost import fits_dense
-from twostep.analysis.slow_loops import brief_certificate, by_squaring
+from twostep.analysis.slow_loops import LAST_RESORT, brief_certificate
 from twostep.analysis.stability import (
     STABLE_RADIUS,
     delta,
@@ -35,41 +35,35 @@ class Stability:
 
 
 def judge(plant: Plant, controller: Controller, workers: int = 1) -> Stability:
-    """Eigenvalues up to dense size; beyond it small gain, the certificate, and then squaring."""
+    """Eigenvalues up to dense size; beyond it small gain, the certificate, and last resorts."""
     if fits_dense(plant, controller.order):
-        return Stability(_by_eigenvalues(plant, controller), dense=True)
+        found = _by_eigenvalues(plant, controller)
+        if found.stable and (check := brief_certificate(plant, controller, 16)).certified:
+            found.findings["certificate_iterations"] = check.iterations
+        return found
     Delta = delta(plant, controller)
     bound = small_gain_radius(Delta)
     if bound < STABLE_RADIUS:
         return Stability({"status": "solved", "spectral_radius_bound": bound})
-    certificate = brief_certificate(plant, controller, first_round=16, workers=workers)
-    local = certificate.certified
-    modulus = None if local else growing_mode(Delta)
-    if modulus is None:
-        certificate = by_squaring(plant, controller, certificate)
-    found: dict[str, Any] = {"spectral_radius_bound": min(bound, certificate.radius_bound)}
-    if certificate.certified:
-        found |= {"status": "solved", "certificate_iterations": certificate.iterations}
-        return Stability(found, dense=not local)
-    if modulus is not None:
-        return Stability(found | _unstable(controller, modulus))
+    check = brief_certificate(plant, controller, 16, workers)
+    known = {"spectral_radius_bound": min(bound, check.radius_bound)}
+    if check.certified:
+        return Stability({"status": "solved", "certificate_iterations": check.iterations, **known})
+    if (modulus := growing_mode(Delta)) is not None:
+        return Stability(_unstable(controller, modulus) | known)
+    if plant.n * controller.order <= LAST_RESORT:
+        return _by_eigenvalues(plant, controller)
     reason = (
-        f"stability is unknown: the certificate ended '{certificate.verdict}' after "
-        f"{certificate.iterations} iterations, and no growing mode was found"
+        f"stability is unknown: the certificate ended '{check.verdict}' after "
+        f"{check.iterations} iterations, and no growing mode was found"
     )
-    return Stability(found | {"status": "failed", "reason": reason})
+    return Stability({"status": "failed", "reason": reason, **known})
 
 
-def _by_eigenvalues(plant: Plant, controller: Controller) -> dict[str, Any]:
+def _by_eigenvalues(plant: Plant, controller: Controller) -> Stability:
     radius = spectral_radius(plant, controller)
-    if radius >= STABLE_RADIUS:
-        return {"spectral_radius": radius, **_unstable(controller, radius)}
-    certificate = brief_certificate(plant, controller, first_round=16)
-    return {
-        "status": "solved",
-        "spectral_radius": radius,
-        "certificate_iterations": certificate.iterations if certificate.certified else None,
-    }
+    found = {"status": "solved"} if radius < STABLE_RADIUS else _unstable(controller, radius)
+    return Stability(found | {"spectral_radius": radius}, dense=True)
 
 
 def _unstable(controller: Controller, modulus: float) -> dict[str, Any]:

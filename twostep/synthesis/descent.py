@@ -7,10 +7,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from twostep.analysis.cost import fits_dense
 from twostep.analysis.gradient import TrueCost
 from twostep.analysis.local_loop import WHOLE_PLANT
-from twostep.analysis.slow_loops import brief_certificate, by_squaring
+from twostep.analysis.slow_loops import best_radius, brief_certificate
 from twostep.analysis.stability import STABLE_RADIUS, spectral_radius
 from twostep.errors import InputError
 from twostep.model import checks
@@ -83,12 +82,9 @@ def refine(
 
 def _radius(plant: Plant, controller: Controller) -> float:
     """The spectral radius of A_z, or a bound on it where that is cheaper and decides."""
-    dense = fits_dense(plant, controller.order)
-    if plant.n > WHOLE_PLANT or not dense:
-        certificate = by_squaring(plant, controller, brief_certificate(plant, controller))
-        if certificate.certified or not dense:
-            return certificate.radius_bound
-    return spectral_radius(plant, controller)
+    if plant.n * controller.order <= WHOLE_PLANT:
+        return spectral_radius(plant, controller)
+    return best_radius(plant, controller, brief_certificate(plant, controller))
 
 
 def _descend(

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from twostep.analysis.certificate import MAX_ITERATIONS
-from twostep.analysis.slow_loops import brief_certificate, by_squaring
+from twostep.analysis.slow_loops import best_radius, brief_certificate
+from twostep.analysis.stability import STABLE_RADIUS
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -25,7 +26,7 @@ def first_certified(
     """The first controller that the distributed check certifies. Later ones are not drawn.
 
     Failing that, it is the first that is stable though slow, and failing that too, the one with the
-    least bound on its spectral radius.
+    least spectral radius.
 
     Args:
         attempts: pairs of a weight and the controller that it gives.
@@ -33,21 +34,23 @@ def first_certified(
     history: list[dict[str, float]] = []
     best: tuple[tuple[int, float], float, Controller] | None = None
     for weight, controller in attempts:
-        brief = brief_certificate(plant, controller, workers=workers)
-        final = by_squaring(plant, controller, brief)
-        rank = (0 if brief.certified else 1, 0.0) if final.certified else (2, final.radius_bound)
+        check = brief_certificate(plant, controller, workers=workers)
+        radius = best_radius(plant, controller, check)
+        stable = radius < STABLE_RADIUS
+        rank = (0 if check.certified else 1, 0.0) if stable else (2, radius)
         if best is None or rank < best[0]:
             best = rank, weight, controller
         history.append(
             {
                 "attempt_delta_weight": weight,
-                "attempt_certified": float(brief.certified),
-                "attempt_iterations": brief.iterations,
-                "attempt_radius_bound": final.radius_bound,
+                "attempt_certified": float(check.certified),
+                "attempt_iterations": check.iterations,
+                "attempt_radius_bound": radius,
             }
         )
-        # On a large plant the check is cut short, so its failure is no reason to try again.
-        if brief.certified or (final.certified and brief.iterations < MAX_ITERATIONS):
+        # On a large plant the check is cut short, so its being undecided is no reason to go on.
+        cut_short = check.verdict == "undecided" and check.iterations < MAX_ITERATIONS
+        if check.certified or (stable and cut_short):
             break
     assert best is not None
     note = f"no weight on Delta up to {weight:g} gave a certified controller"

@@ -15,7 +15,7 @@ def two_step_refined(
     *,
     order: int = 2,
     delta_weight: float = 0.1,
-    halo: int = 6,
+    halo: int = 4,
     max_iterations: int = 2000,
     tolerance: float = 1e-6,
     solver: SolverLike = "auto",
