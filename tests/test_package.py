@@ -71,6 +71,11 @@ def test_the_papers_table_from_the_wheel(scripts, tmp_path):
     }
     assert "Uploaded 0 jobs" in run(twostep, "upload", cwd=tmp_path)
     assert "port" in run(twostep, "ui", "--help", cwd=tmp_path)
+    run(twostep, "report", cwd=tmp_path)
+    (page,) = tmp_path.glob("results/**/*.html")
+    assert "two_step_low_order" in page.read_text()
+    run(twostep, "check", "experiment=paper_table", "method=centralized", "--update", cwd=tmp_path)
+    assert "centralized" in (tmp_path / "results" / "baseline.json").read_text()
 
 
 @pytest.mark.package
