@@ -116,12 +116,13 @@ def test_a_job_adds_less_than_one_virtually_local_solve(benchmark, capsys, sweep
     assert added <= solve
 
 
-def test_what_a_jobs_figure_adds(benchmark, capsys, sweep):
-    """It has no target: `plots=false` is for sweeps whose jobs are cheaper than a picture."""
-    one, many = sweep(1, plots=True), benchmark.pedantic(sweep, (41, True))
+def test_so_it_does_with_its_figure(benchmark, capsys, sweep):
+    """Against 11 jobs and not one, as the sweep's own figure is drawn only for several."""
+    few, many = sweep(11, plots=True), benchmark.pedantic(sweep, (111, True))
     solve = processor_seconds(virtually_local, 5)
-    added = (many.processor_s - one.processor_s) / 40 - processor_seconds(alone, 50)
+    added = (many.processor_s - few.processor_s) / 100 - processor_seconds(alone, 50)
     report(benchmark, capsys, added_with_figure_ms=1e3 * added, ratio=added / solve)
+    assert added <= solve
 
 
 def test_500_jobs_cost_no_more_each_than_50(benchmark, capsys, sweep, first):

@@ -27,6 +27,13 @@ def test_metrics_are_those_of_the_saved_controller(run, tmp_path):
     assert read_history(tmp_path) == [{"descent": 3}, {"descent": 2}, {"descent": 1}]
 
 
+def test_a_warning_about_the_plant_file_reaches_the_record(run, tmp_path):
+    (tmp_path / "plant.json").write_text('{"A": 0.5, "B": 1, "state_nodes": [1]}')
+    outcome = run("plant=file", f"plant.path={tmp_path}/plant.json")
+    assert outcome.status == "solved"
+    assert outcome.reason == "'state_nodes' is not read; did you mean state_node?"
+
+
 def test_an_unstable_controller_is_kept_and_has_no_cost(run, tmp_path):
     outcome = run("method.gain=5")
     assert outcome.status == "unstable"

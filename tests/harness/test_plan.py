@@ -134,3 +134,9 @@ def test_workers(arguments, workers):
 def test_submitit_refuses_a_path_that_it_would_rewrite():
     with pytest.raises(InputError, match="reads % in a path"):
         make_launcher(plan("hydra/launcher=submitit_slurm").hydra, Path("50%j"))
+
+
+def test_a_glob_takes_any_file_name(tmp_path):
+    (tmp_path / "method").mkdir()
+    (tmp_path / "method/=1+1.yaml").write_text("_target_: twostep.lqr_truncated\n")
+    assert [job.method for job in make_plan(["method=glob(*1+1)"], tmp_path).jobs] == ["=1+1"]

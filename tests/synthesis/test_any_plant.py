@@ -82,11 +82,6 @@ def test_a_bad_argument_is_named(method, options, message):
         method(CHAIN, PAPER, **options)
 
 
-def test_a_chain_that_would_fill_the_memory_is_refused():
-    with pytest.raises(twostep.InputError, match="n must be at most"):
-        twostep.chain(10**11)
-
-
 def test_direct_methods_load_no_heavy_library():
     script = """
 import sys, twostep

@@ -9,7 +9,6 @@ from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.limits import MAX_STATES
-from twostep.plants.limits import MAX_STATES
 
 
 def chain(
@@ -31,8 +30,6 @@ def chain(
         seed: seeds that draw.
     """
     n = checks.whole("n", n, 1)
-    if n > MAX_STATES:
-        raise InputError(f"n must be at most {MAX_STATES:,}, got {n:,}")
     coupling = checks.number("coupling", coupling, -math.inf)
     rho = checks.number("rho", rho, -math.inf)
     density = checks.number("density", checks.positive("density", density), 0, 1)

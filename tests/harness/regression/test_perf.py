@@ -61,7 +61,8 @@ def test_bad_input(run, tmp_path):
     assert "a must be positive" in run("--baseline", str(tmp_path / "zero.json"))[2]
 
 
-def test_a_real_suite_is_calibrated_and_shows_its_own_figures(tmp_path, capsys):
+def test_a_real_suite_is_calibrated_and_shows_its_own_figures(tmp_path, capsys, monkeypatch):
+    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # it turns benchmarks off
     (suite := tmp_path / "bench").mkdir()
     shutil.copy(CONFTEST, suite)
     (suite / "test_toy.py").write_text(TOY)

@@ -56,7 +56,7 @@ def alternatives(override: Override) -> list[Override]:
     if not override.is_discrete_sweep():
         raise InputError(f"{override.input_line}: list the values, or use range()")
     key = override.get_key_element()
-    found = [_parse(f"{key}={value}") for value in override.sweep_string_iterator()]
+    found = [_plain(key, str(value)) for value in override.sweep_string_iterator()]
     if not found:
         raise InputError(f"{override.input_line} has no values, so there is nothing to run")
     return found
@@ -66,6 +66,14 @@ def value_text(override: Override) -> str:
     """The value of a plain override as its author would write it."""
     value = override.value()
     return value if isinstance(value, str) else override.get_value_element_as_str()
+
+
+def _plain(key: str, value: str) -> Override:
+    """A glob gives file names as they are, which Hydra's grammar may not take without quotes."""
+    try:
+        return _parse(f"{key}={value}")
+    except HydraException:
+        return _parse(f"{key}={_quoted(value)}")
 
 
 def _quoted(value: str) -> str:

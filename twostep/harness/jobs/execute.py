@@ -1,9 +1,13 @@
 """The work of one job: build the problem, time the method, score its controller."""
 
+import logging
 import math
+import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +34,12 @@ def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outc
     """Run the job in this process. Returns how it ended, and the design that was scored, if any."""
     identity, design, bound = None, None, LowerBound(None)
     times: dict[str, float] = {}
+    remarks: list[str] = []
     try:
         allow_imports(job)
         locality, method = build_locality(job), build_method(job)
-        plant = build_plant(job)
+        with _noting(remarks):
+            plant = build_plant(job)
         identity = fingerprint(job, plant_digest(plant))
         require_stabilisable(plant)
         try:
@@ -52,7 +58,20 @@ def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outc
         outcome = _without_controller(job, error)
         outcome = replace(outcome, metrics=bound.metrics(), estimated=list(bound.estimated))
     metrics = _finite({**outcome.metrics, **times})
-    return replace(outcome, metrics=metrics, fingerprint=identity), design
+    reason = "; ".join(filter(None, [outcome.reason, *dict.fromkeys(remarks)])) or None
+    return replace(outcome, reason=reason, metrics=metrics, fingerprint=identity), design
+
+
+@contextmanager
+def _noting(remarks: list[str]) -> Iterator[None]:
+    """A reader's warning, such as of a misspelt Q, belongs under the table and not in a log."""
+    logger, handler = logging.getLogger("twostep"), BufferingHandler(sys.maxsize)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        remarks += [one_line(record.getMessage()) for record in handler.buffer]
 
 
 def _timed(

@@ -6,6 +6,7 @@ from pathlib import Path
 from twostep.harness.record import Record
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import render, theme
+from twostep.harness.report.plots.snapshot import snapshot
 from twostep.harness.storage import write_bytes, write_text
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -14,9 +15,7 @@ from twostep.model.plant import Plant
 def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:
     """`response.png`, for a small plant."""
     if plant.n <= maps.LARGEST:
-        with theme():
-            figure = maps.responses(plant, {"": controller}, quick=True)
-            write_bytes(folder / "response.png", render(figure, ["png"], dpi=130)["png"])
+        write_bytes(folder / "response.png", snapshot(plant, controller))
 
 
 def draw_sweep(records: Sequence[Record], folder: Path) -> None:

@@ -31,27 +31,22 @@ def disturbed_state(plant: Plant) -> int:
     return (plant.n - 1) // 2
 
 
-def responses(plant: Plant, controllers: Mapping[str, Controller], quick: bool = False) -> Figure:
-    """States above inputs, with a column for each controller.
+def responses(plant: Plant, controllers: Mapping[str, Controller]) -> Figure:
+    """States above inputs, with a column for each controller."""
+    return signals({name: response(plant, each) for name, each in controllers.items()})
 
-    `quick` is for a single controller: it has fixed margins, which halves the time.
-    """
-    count = len(controllers)
+
+def signals(runs: Mapping[str, tuple[Array, Array]]) -> Figure:
+    """The same for any x and u, with time first."""
+    count = len(runs)
+    n, m = (values.shape[1] for values in next(iter(runs.values())))
     size = (3.6, 3.0) if count == 1 else (min(WIDTH, 1 + 2 * count), 3.0)
-    figure = Figure(size, layout=None if quick else "constrained")
-    margins = {"left": 0.15, "right": 0.86, "bottom": 0.13, "top": 0.96, "hspace": 0.1}
+    figure = Figure(size, layout="constrained")
+    heights = [1, max(0.35, min(1, m / n))]
     grid = figure.subplots(
-        2,
-        count,
-        squeeze=False,
-        sharex=True,
-        sharey="row",
-        height_ratios=[1, max(0.35, min(1, plant.m / plant.n))],
-        gridspec_kw=margins if quick else None,
+        2, count, squeeze=False, sharex=True, sharey="row", height_ratios=heights
     )
-    for (above, below), (name, controller) in zip(grid.T, controllers.items(), strict=True):
-        with np.errstate(over="ignore", invalid="ignore"):  # an unstable loop is worth a look too
-            x, u = _response(plant, controller)
+    for (above, below), (name, (x, u)) in zip(grid.T, runs.items(), strict=True):
         for axes, values in ((above, x), (below, u)):
             image = _heat_map(axes, values.T, first_column=0)
         above.set_title(heading(name, _title_length(count)))
@@ -98,17 +93,22 @@ def taps(plant: Plant, controllers: Mapping[str, Controller]) -> Figure:
     return figure
 
 
-def _response(plant: Plant, controller: Controller) -> tuple[Array, Array]:
-    response = impulse_response(plant, controller, STEPS, disturbed_state(plant))
-    return response.x, response.u
+def response(plant: Plant, controller: Controller) -> tuple[Array, Array]:
+    """x and u after an impulse at `disturbed_state`."""
+    with np.errstate(over="ignore", invalid="ignore"):  # an unstable loop is worth a look too
+        run = impulse_response(plant, controller, STEPS, disturbed_state(plant))
+    return run.x, run.u
+
+
+def magnitudes(values: Array) -> Array:
+    """Exact zeros are white, and whatever else is off the scale has the colour of its end."""
+    return np.ma.masked_array(abs(values).clip(_FAINTEST, 1), values == 0)
 
 
 def _heat_map(axes: Axes, values: Array, first_column: int) -> AxesImage:
-    """Exact zeros are white, and whatever else is off the scale has the colour of its end."""
     rows, columns = values.shape
-    sizes = np.ma.masked_array(abs(values).clip(_FAINTEST, 1), values == 0)
     image = axes.imshow(
-        sizes,
+        magnitudes(values),
         cmap=_COLOURS,
         norm=LogNorm(_FAINTEST, 1),
         aspect="auto",
