@@ -38,14 +38,20 @@ def timed(function, rounds):
     return min(times), result
 
 
-def race(benchmark, fast, slow, target, rounds=20):
-    """Benchmark `fast`, record how many times quicker than `slow` it is; return both results."""
-    slow_time, slow_result = timed(slow, 3)
-    fast_result = benchmark.pedantic(fast, rounds=rounds, warmup_rounds=1)
+def race(benchmark, fast, slow, target, rounds):
+    """Benchmark `fast`, record how many times quicker than `slow` it is; return both results.
+
+    The two take turns, so that a drift in the machine's speed touches both.
+    """
+    slow_runs = []
+    fast_result = benchmark.pedantic(
+        fast, setup=lambda: slow_runs.append(timed(slow, 1)), rounds=rounds
+    )
+    slow_time = min(seconds for seconds, _ in slow_runs)
     speedup = slow_time / benchmark.stats["min"]
     benchmark.extra_info.update(rival_s=slow_time, speedup=speedup, target=target)
     assert speedup >= target
-    return fast_result, slow_result
+    return fast_result, slow_runs[0][1]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +61,7 @@ def race(benchmark, fast, slow, target, rounds=20):
 )
 def test_structured_against_clarabel(benchmark, method, plant, target):
     solvers = (partial(method, plant, PAPER, solver=name) for name in ("structured", "clarabel"))
-    direct, general = race(benchmark, *solvers, target)
+    direct, general = race(benchmark, *solvers, target, rounds=8)
     assert direct.design.objective == pytest.approx(general.design.objective, rel=1e-6)
 
 
@@ -65,7 +71,7 @@ def test_local_against_low_order(benchmark):
     rival = partial(twostep.two_step_low_order, plant, PAPER, solver="clarabel")
     cost, rival_cost = (
         twostep.evaluate(plant, controller).lqr_cost_ratio
-        for controller in race(benchmark, local, rival, 100)
+        for controller in race(benchmark, local, rival, 100, rounds=5)
     )
     benchmark.extra_info.update(cost_ratio=cost, rival_cost_ratio=rival_cost)
     assert cost <= rival_cost
@@ -73,7 +79,7 @@ def test_local_against_low_order(benchmark):
 
 def test_two_workers_against_one(benchmark):
     local = partial(twostep.two_step_local, chain(100_000), PAPER)
-    race(benchmark, partial(local, workers=2), local, 1.6, rounds=3)
+    race(benchmark, partial(local, workers=2), local, 1.6, rounds=10)
 
 
 def test_time_per_state(benchmark):

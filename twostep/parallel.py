@@ -1,6 +1,6 @@
 """Running independent blocks of columns on threads or on a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -10,36 +10,48 @@ from threadpoolctl import ThreadpoolController
 from twostep.errors import InputError
 from twostep.monitor import progress, untimed
 
+Block = TypeVar("Block")
 Result = TypeVar("Result")
 
 
 def run_blocks(
     function: Callable[..., Result],
-    blocks: Iterable[tuple[Any, ...]],
-    total: int,
+    cut: Callable[[Block], tuple[Any, ...]],
+    blocks: Sequence[Block],
     task: str,
     workers: int = 1,
 ) -> list[Result]:
-    """`function(*block)` for each of `total` blocks, in order, reporting progress on `task`.
+    """`function(*cut(block))` for each block, in order, reporting progress on `task`.
 
     Each block runs on one BLAS thread, so its result has the same bits for any number of workers; a
     lone block runs here, on all the threads there are. The work is in LAPACK and SciPy, which
     release the GIL, so workers are threads unless `joblib.parallel_config` names another back end.
+
+    Args:
+        cut: takes a block's data out of the whole. It always runs in this process, so a remote
+            worker is sent only its own part.
     """
-    calls: Iterable[Result] = (function(*block) for block in blocks)
-    if total == 1:
+
+    def whole(block: Block) -> Result:
+        return function(*cut(block))
+
+    calls: Iterable[Result] = map(whole, blocks)
+    if len(blocks) == 1:
         return list(calls)
-    if workers != 1:
-        with untimed():
-            from joblib import Parallel, delayed
     results = []
     with _thread_pools().limit(limits=1):
         if workers != 1:
-            pool = Parallel(workers, prefer="threads", return_as="generator", batch_size=1)
-            calls = pool(delayed(_on_one_thread)(function, *block) for block in blocks)
+            with untimed():
+                from joblib import Parallel, delayed
+                from joblib.parallel import get_active_backend
+            shared = getattr(get_active_backend(prefer="threads")[0], "supports_sharedmem", False)
+            calls = Parallel(workers, prefer="threads", return_as="generator", batch_size=1)(
+                delayed(whole)(block) if shared else delayed(_on_one_thread)(function, *cut(block))
+                for block in blocks
+            )
         for result in calls:
             results.append(result)
-            progress(task, len(results), total)
+            progress(task, len(results), len(blocks))
     return results
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from twostep.harness import display
 from twostep.harness.sweep import run_sweep
-from twostep.harness.table import duration, table
+from twostep.harness.table import duration, radius, table
 
 METRICS = {
     "lqr_cost_ratio": 1.033493,
@@ -102,3 +102,8 @@ def test_a_terminal_without_unicode(monkeypatch):
     monkeypatch.setattr(sys, "stdout", stream)
     display.Display().say("résultats")
     assert stream.buffer.getvalue() == b"r?sultats\n"
+
+
+def test_a_stable_radius_never_reads_as_one():
+    shown = [radius(value) for value in (0.8506, 0.99984, 0.9999999, 1.0)]
+    assert shown == ["0.851", "0.9998", "0.9999999", "1.000"]

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from twostep.analysis.local_loop import FIRST_HALO, LocalLoop, LocalLoops, Tiling
+from twostep.analysis.local_loop import FIRST_HALO, Cover, LocalLoop, LocalLoops, Tiling
 from twostep.analysis.stability import STABLE_RADIUS, delta
 from twostep.model import checks
 from twostep.model.checks import Array
@@ -69,10 +69,7 @@ def certify(
     halo = FIRST_HALO
     cover = tiling.cover(halo)
     while True:
-        tasks = ((loops.on(*block), steps, 10 * max_transient) for block in cover)
-        results = run_blocks(_column_sums, tasks, len(cover.blocks), "certificate", workers)
-        length = min(result.shape[1] for result in results)
-        norm, lost = np.max([result[:, :length] for result in results], axis=0)
+        norm, lost = _round(loops, cover, steps, 10 * max_transient, workers)
         upper = _with_losses(norm, lost)
         lower = 2 * norm - upper
         decided = (upper < STABLE_RADIUS) | (lower > max_transient)
@@ -87,9 +84,22 @@ def certify(
         elif steps < max_iterations:
             steps = min(4 * steps, max_iterations)
         else:
-            return _certificate("undecided", length, upper)
+            return _certificate("undecided", len(norm), upper)
         if cover.entries * work_per_entry * steps > _MOST_WORK:
-            return _certificate("undecided", length, upper)
+            return _certificate("undecided", len(norm), upper)
+
+
+def _round(loops: LocalLoops, cover: Cover, steps: int, ceiling: float, workers: int) -> Array:
+    """The consensus: the largest of every block's `_column_sums`, as far as all blocks went."""
+    results = run_blocks(
+        _column_sums,
+        lambda block: (loops.on(*cover.cut(block)), steps, ceiling),
+        cover.blocks,
+        "certificate",
+        workers,
+    )
+    length = min(result.shape[1] for result in results)
+    return np.max([result[:, :length] for result in results], axis=0)
 
 
 def _certificate(verdict: Verdict, k: int, norms: Array) -> Certificate:

@@ -107,7 +107,7 @@ class TrueCost:
         responses = Responses(self._plant, self.controller(entries), self._reach)
         value = 0.0
         in_taps, in_delta = _Sum((self._order * size, n)), _Sum((self._order * n, n))
-        for tiles, wide in cover:
+        for tiles, wide in map(cover.cut, cover.blocks):
             loop, output = responses.on(tiles, wide)
             energy = Energy(loop, output, _TOLERANCE)
             forward = list(energy)

@@ -107,8 +107,9 @@ def local_cost(plant: Plant, controller: Controller, workers: int = 1) -> Estima
     """The LQR cost, or infinity where the responses do not die out within 20,000 steps."""
     responses = Responses(plant, controller)
     cover = fitting_cover(responses, Tiling(responses.Delta))
-    tasks = (responses.on(*block) for block in cover)
-    results = run_blocks(_energy, tasks, len(cover.blocks), "cost", workers)
+    results = run_blocks(
+        _energy, lambda block: responses.on(*cover.cut(block)), cover.blocks, "cost", workers
+    )
     return Estimate(*map(float, np.sum(results, axis=0)))
 
 
@@ -118,7 +119,7 @@ def fitting_cover(responses: Responses, tiling: Tiling) -> Cover:
     cover = tiling.cover(halo)
     while not cover.whole:  # a block from the middle shows cheaply whether the halo will do
         middle = cover.blocks[len(cover.blocks) // 2]
-        value, error = _energy(*responses.on(cover.tiles[middle], cover.windows[middle]))
+        value, error = _energy(*responses.on(*cover.cut(middle)))
         if error <= 3 * TOLERANCE * value < math.inf:
             break
         wider = tiling.cover(halo := halo + halo // 2)

@@ -4,7 +4,6 @@ A response that starts in a tile is followed on a window around it. What would l
 dropped, but measured, so that every result can say how much it may have lost.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,7 @@ from twostep.model.tiles import tile, widen
 FIRST_HALO = 4  # in steps of Delta, each of which spans a few hops
 _TILE = 32
 WHOLE_PLANT = 256  # up to this many states, the one window is the plant
-_BLOCK_ENTRIES = 50_000  # of a block's responses at one time, so that they stay in the cache
+_BLOCK_ENTRIES = 150_000  # of a block's responses at one time: in the cache, yet worth a task
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +78,9 @@ class Cover:
         """How many numbers the responses of all columns hold at one time."""
         return float(windows.sizes(self.tiles).astype(float) @ windows.sizes(self.windows))
 
-    def __iter__(self) -> Iterator[tuple[Sparse, Sparse]]:
-        return ((self.tiles[block], self.windows[block]) for block in self.blocks)
+    def cut(self, block: Indices) -> tuple[Sparse, Sparse]:
+        """The tiles of a block, and their windows."""
+        return self.tiles[block], self.windows[block]
 
 
 class Tiling:

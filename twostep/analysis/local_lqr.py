@@ -6,7 +6,7 @@ import numpy as np
 
 from twostep.analysis.doubling import solve_riccati
 from twostep.analysis.riccati import stabilising_solution
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Indices
 from twostep.model.patches import LARGEST_PATCH, Patches, Patchwork
 from twostep.model.plant import Plant
 from twostep.parallel import run_blocks
@@ -59,9 +59,11 @@ def lqr_optimum(plant: Plant, workers: int = 1) -> Estimate:
 
 
 def _trace(plant: Plant, patches: Patches, workers: int) -> float:
-    batches = patches.batches()
-    tasks = ((some.core_mask(), *some.matrices(plant)) for some in (patches[b] for b in batches))
-    return sum(run_blocks(_core_trace, tasks, len(batches), "LQR optimum", workers))
+    def cut(batch: Indices) -> tuple[Array, ...]:
+        some = patches[batch]
+        return some.core_mask(), *some.matrices(plant)
+
+    return sum(run_blocks(_core_trace, cut, patches.batches(), "LQR optimum", workers))
 
 
 def _core_trace(core: Array, A: Array, B: Array, Q: Array, R: Array) -> float:

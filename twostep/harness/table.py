@@ -97,13 +97,18 @@ def _cell(record: Record, metric: str, form: Callable[[float], str]) -> str:
 def _radius(record: Record) -> str:
     bound = record.metrics.get("spectral_radius_bound")
     if "spectral_radius" in record.metrics or bound is None:
-        return _cell(record, "spectral_radius", fixed(3))
+        return _cell(record, "spectral_radius", radius)
     return _BOUND + fixed(3)(math.ceil(bound * 1000) / 1000)  # rounded up, to stay a bound
 
 
 def fixed(decimals: int) -> Callable[[float], str]:
     """Writes a number with these decimals, or with an exponent if it is large."""
     return lambda value: f"{value:z.{decimals}f}" if abs(value) < 1000 else f"{value:.1e}"
+
+
+def radius(value: float) -> str:
+    """Three decimals, or as many as it takes for a stable loop not to read as 1.000."""
+    return fixed(next(d for d in range(3, 18) if value >= 1 or round(value, d) < 1))(value)
 
 
 def _percent(value: float) -> str:

@@ -114,7 +114,14 @@ def matrix(name: str, value: MatrixLike, shape: tuple[int, int] | None = None) -
             f"{name} has {kind} at row {entries.row[first] + 1}, column {entries.col[first] + 1}"
         )
     result.eliminate_zeros()
-    return result
+    return narrow(result)
+
+
+def narrow(matrix: Sparse) -> Sparse:
+    """The matrix with 32-bit indices where they fit. SciPy's products pass the widest type on."""
+    if max(*matrix.shape, matrix.nnz) < 2**31:
+        matrix.indices, matrix.indptr = sp.safely_cast_index_arrays(matrix, np.int32)
+    return matrix
 
 
 def dimensions(array: Any) -> str:

@@ -117,7 +117,8 @@ def make_network(
 
 def _membership(node: Indices, size: int) -> Sparse:
     count = len(node)
-    return sp.csr_array((np.ones(count, bool), node, np.arange(count + 1)), shape=(count, size))
+    parts = np.ones(count, bool), node, np.arange(count + 1)
+    return checks.narrow(sp.csr_array(parts, shape=(count, size)))
 
 
 def _labels(name: str, value: ArrayLike, count: int) -> NDArray[Any]:

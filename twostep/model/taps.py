@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeAlias
 
+import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import InputError
@@ -23,18 +24,29 @@ def tap_pair(
             f"{names[0]} and {names[1]} need the same number of taps, at least one; "
             f"got {len(given[0])} and {len(given[1])}"
         )
-    n, m = (
-        checks.matrix(f"{name}(1)", taps[0]).shape[0]
-        for name, taps in zip(names, given, strict=True)
-    )
+    n, m = (_tap(f"{name}(1)", taps[0]).shape[0] for name, taps in zip(names, given, strict=True))
     R, M = (
-        tuple(checks.matrix(f"{name}({k})", tap, (rows, n)) for k, tap in enumerate(taps, 1))
+        tuple(_tap(f"{name}({k})", tap, (rows, n)) for k, tap in enumerate(taps, 1))
         for name, taps, rows in zip(names, given, (n, m), strict=True)
     )
     identity = sp.eye_array(n, format="csr")
     if abs(R[0] - identity).max() > 1e-6:
         raise InputError(f"{names[0]}(1) must be the identity (tap 1 is at index 0)")
     return (identity, *R[1:]), M
+
+
+def _tap(name: str, value: MatrixLike, shape: tuple[int, int] | None = None) -> Sparse:
+    """A tap that is in its working form already is taken as it is: a copy may be gigabytes."""
+    ready = (
+        isinstance(value, sp.csr_array)
+        and value.dtype == np.float64
+        and value.ndim == 2
+        and shape in (None, value.shape)
+        and value.has_canonical_format
+        and value.data.all()
+        and np.isfinite(value.data).all()
+    )
+    return value if ready else checks.matrix(name, value, shape)
 
 
 def require_fit(name: str, plant: Plant, input_taps: Taps) -> None:

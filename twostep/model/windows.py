@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from twostep.model.checks import Array, Indices, Mask, Sparse
+from twostep.model.checks import Array, Indices, Mask, Sparse, narrow
 from twostep.model.plant import Plant
 
 
@@ -19,7 +19,7 @@ def as_windows(pattern: Sparse) -> Sparse:
     """Any sparse pattern in the form that the functions here expect."""
     windows = sp.csr_array(pattern, dtype=bool)
     windows.sum_duplicates()
-    return windows
+    return narrow(windows)
 
 
 def with_values(windows: Sparse, values: NDArray[Any]) -> Sparse:

@@ -80,7 +80,12 @@ def _union(patterns: list[Sparse]) -> Sparse:
 def _from_columns(values: Array, members: Sparse) -> Taps:
     """One tap per row of `values`, which is laid out like `members`."""
     rows = windows.with_values(members, np.arange(members.nnz)).T.tocsr()
-    return tuple(windows.with_values(rows, tap[rows.data]) for tap in values)
+    taps = []
+    for tap in values[:, rows.data]:
+        kept = np.flatnonzero(tap)
+        parts = tap[kept], rows.indices[kept], np.searchsorted(kept, rows.indptr)
+        taps.append(sp.csr_array(parts, rows.shape))
+    return tuple(taps)
 
 
 def _sparse(tap: Array) -> Sparse:

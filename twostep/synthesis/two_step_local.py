@@ -88,9 +88,14 @@ def _solve(
     workers: int,
 ) -> Iterator[Controller]:
     batches = patches.batches()
-    tasks = ((column_block(plant, patches[b], patterns), weights, *penalties) for b in batches)
     with phase("solver"):
-        results = run_blocks(solve_block, tasks, len(batches), "columns", workers)
+        results = run_blocks(
+            solve_block,
+            lambda batch: (column_block(plant, patches[batch], patterns), weights, *penalties),
+            batches,
+            "columns",
+            workers,
+        )
     columns = patches.core[np.concatenate(batches)].indices  # in the order they were solved
     solved, back = patterns[columns], np.argsort(columns)
     for i in range(len(weights)):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from twostep.harness.table import duration, fixed
+from twostep.harness.table import duration, fixed, radius
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ _QUANTITIES = {
     "lqr_cost_ratio": Quantity("cost / LQR", fixed(5)),
     "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5), "bound"),
     "optimality_gap": Quantity("gap", percent),
-    "spectral_radius": Quantity("spectral radius", fixed(3), "radius"),
+    "spectral_radius": Quantity("spectral radius", radius, "radius"),
     "spectral_radius_bound": Quantity("spectral radius bound", _bound_above),
     "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),
     "l1_induced": Quantity("induced norm", fixed(3)),
