@@ -12,6 +12,7 @@ import numpy as np
 from twostep.model.checks import Array, Mask
 
 RANK_TOLERANCE = 1e-10  # for singular values, with A and each column of B scaled to norm 1
+_SETTLED = 1e-8  # a change in P after which the gain is kept; the cost feels only its square
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,19 +56,15 @@ def contain(
     B, R = B / scale, R / scale / scale.mT
     gains, forbidden = _gains(A, B, Q, R, states, inputs)
 
-    x, u = [start], []
-    residual = np.zeros((len(start), start.shape[2]))
-    for K, used, allowed in zip(gains, inputs, [*states[1:], False & states[0]], strict=True):
-        u.append(K @ x[-1] * used[..., None])
-        following = A @ x[-1] + B @ u[-1]
-        x.append(following * allowed[..., None])
-        residual = np.maximum(residual, np.abs(following - x[-1]).max(axis=1))
-    return Responses(
-        np.array(x[:-1]),
-        np.array(u) / scale.mT,
-        np.linalg.norm(forbidden @ start, axis=1),
-        residual,
-    )
+    x, u, following = [start], [], []
+    for K, allowed in zip(gains, [*states[1:], False & states[0]], strict=True):
+        u.append(K @ x[-1])
+        following.append(A @ x[-1] + B @ u[-1])
+        x.append(following[-1] * allowed[..., None])
+    path = np.array(x)
+    residual = np.abs(np.array(following) - path[1:]).max(axis=0).max(axis=1)
+    stuck = np.linalg.norm(forbidden @ start, axis=1)
+    return Responses(path[:-1], np.array(u) / scale.mT, stuck, residual)
 
 
 def _gains(
@@ -82,9 +79,13 @@ def _gains(
     n, m = B.shape[1:]
     P, forbidden = np.zeros_like(A), np.broadcast_to(np.eye(n), A.shape)
     gains: list[Array] = []
-    settled = False
+    settled = converged = False
     for k in reversed(range(len(states))):
-        if not (settled and states[k] is states[k + 1] and inputs[k] is inputs[k + 1]):
+        same = settled and states[k] is states[k + 1] and inputs[k] is inputs[k + 1]
+        if same and converged:
+            gains.append(gains[-1])
+            continue
+        if not same:
             stage = _stage(A, B, states[k], inputs[k], forbidden)
             settled = bool(np.abs(stage.forbidden - forbidden).max() < 1e-13)
             forbidden = stage.forbidden
@@ -100,9 +101,13 @@ def _gains(
         BP = B_z.mT @ P
         pull = cross + BP @ A_z
         z = -np.linalg.solve(R_z + BP @ B_z, pull)
-        P = Q_z + A_z.mT @ P @ A_z + pull.mT @ z
+        after, P = P, Q_z + A_z.mT @ P @ A_z + pull.mT @ z
         P = (P + P.mT) / 2
-        gains.append(stage.forced + stage.free @ z)
+        diagonal = np.einsum("cii->ci", P)
+        converged = bool(
+            (abs(diagonal - np.einsum("cii->ci", after)) <= _SETTLED * diagonal + 1e-25).all()
+        )
+        gains.append((stage.forced + stage.free @ z) * inputs[k][..., None])
     return gains[::-1], forbidden
 
 

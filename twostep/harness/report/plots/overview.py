@@ -72,7 +72,9 @@ def cost_against_norm(runs: Runs) -> Iterator[Plot]:
             marks.points(axes, x, y, looks[method], COST.inexact(each))
         for bound in bounds[name]:
             axes.axhline(bound, **marks.BOUND_LINE)
-        axes.set_title(heading(name, 112 // across))
+        title = heading(name, 112 // across)
+        crowded = max(map(len, title.splitlines() or [""])) > 88 // across
+        axes.set_title(title, fontsize="small" if crowded else "medium")
     figure.supxlabel(NORM.label)
     figure.supylabel(COST.label)
     drawn = set(runs.labels["method"][COST.values(runs).notna()])
