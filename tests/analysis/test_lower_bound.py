@@ -67,6 +67,11 @@ def test_no_method_beats_the_bound(seed, locality):
     assert min(each.optimality_gap for each in found if each.status == "solved") >= -1e-10
 
 
+def test_a_large_plant_that_is_not_local_has_no_bound():
+    plant = twostep.make_plant(twostep.chain(5000).A, np.ones(5000))
+    assert twostep.lower_bound(plant, PAPER).metrics() == {}
+
+
 def test_an_input_that_never_hears_is_as_good_as_absent():
     plant = twostep.make_plant(np.diag([0.5, 0.0]), [1, 0], state_node=[1, 2], input_node=[2])
     optimum = np.trace(reference.riccati(plant))

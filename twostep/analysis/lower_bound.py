@@ -13,8 +13,9 @@ import numpy as np
 
 from twostep.analysis.local_lqr import patch_riccati
 from twostep.analysis.riccati import DENSE_STATES, Lqr, lqr
+from twostep.errors import Skipped
 from twostep.model.checks import Array, Indices, Mask, Sparse
-from twostep.model.patches import LARGEST_PATCH, Patchwork
+from twostep.model.patches import Patchwork
 from twostep.model.plant import Plant
 from twostep.model.support import Locality, link_patterns
 from twostep.monitor import progress
@@ -28,7 +29,7 @@ _PATCHES = 64  # and at most this many are sampled
 
 @dataclass(frozen=True)
 class LowerBound:
-    """The bound over the cost of unconstrained LQR, or None where that cost is zero.
+    """The bound over the cost of unconstrained LQR, or None if that cost is zero or out of reach.
 
     Attributes:
         exact: false beyond dense size, where the bound is estimated from a sample of patches.
@@ -61,12 +62,18 @@ def lower_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) ->
         bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK, 1e-8), np.trace(P)
         return LowerBound(float(bound / optimum) if optimum > 0 else None)
 
+    try:
+        return _sampled(plant, locality)
+    except Skipped:  # the plant is not local
+        return LowerBound(None, exact=False)
+
+
+def _sampled(plant: Plant, locality: Locality) -> LowerBound:
     patchwork, halo = Patchwork(plant), 3
     patches = patchwork.patches(halo)
     while halo < 24 and (wider := patchwork.patches(halo := 2 * halo)).largest <= _PATCH_STATES:
         patches = wider
-    if patches.largest > LARGEST_PATCH:
-        return LowerBound(None)
+    patches.require_tractable()
     sample = patches.sample(int(np.clip(_WORK / 100 / patches.largest**3, 1, _PATCHES)))
     bound = optimum = 0.0
     for done, (local, core) in enumerate(sample.plants(plant), 1):
