@@ -9,11 +9,11 @@ import scipy.sparse as sp
 from twostep.analysis.doubling import Diverges, solve_lyapunov, squares
 from twostep.analysis.riccati import DENSE_STATES
 from twostep.analysis.schur import output_covariance
-from twostep.analysis.stability import delta, internal_dynamics
+from twostep.analysis.stability import delta, internal_dynamics, output_matrix
 from twostep.model.checks import Array, Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import Taps, stack
+from twostep.model.taps import Taps
 
 DENSE_INTERNAL_STATES = 2000  # the largest A_z, states times order, that is made dense
 
@@ -44,7 +44,7 @@ def dense_cost(plant: Plant, controller: Controller) -> float:
     """The squared H2 norm from w to `(Q^½ x, R^½ u)`, for a controller known to be stable."""
     A_z = internal_dynamics(delta(plant, controller)).toarray()
     size, n = len(A_z), plant.n
-    C = sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr")  # [x; u] = C z
+    C = output_matrix(controller)
     if size > DENSE_INTERNAL_STATES:
         outputs = output_covariance(A_z, np.eye(size, n, n - size), C.toarray())
     else:

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from twostep.analysis import norms
 from twostep.analysis.local_loop import fastest_form
-from twostep.analysis.stability import delta
+from twostep.analysis.stability import delta, output_matrix
 from twostep.model.checks import Array
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
@@ -53,7 +53,7 @@ def _difference(
 ) -> dict[str, float]:
     n = plant.n
     last_row = fastest_form(-sp.hstack(delta(plant, controller)[::-1], "csr"))
-    C = fastest_form(sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr"))
+    C = fastest_form(output_matrix(controller))
     z = np.eye(n * controller.order, n, n - n * controller.order)
     missed, size = np.zeros((2, n + plant.m))  # squares, per row of [x; u]
     for k, tap in enumerate(wanted, 1):

@@ -1,7 +1,5 @@
 """Norms of a finite impulse response G(1), G(2), ..."""
 
-import math
-
 import numpy as np
 
 from twostep.model.taps import Taps
@@ -20,8 +18,3 @@ def l1_induced(taps: Taps) -> float:
 def l1_columns(taps: Taps) -> float:
     """The largest absolute column sum of the taps on top of each other: the gain from ℓ1 to ℓ1."""
     return float(np.max(sum(abs(tap).sum(axis=0) for tap in taps)))
-
-
-def frobenius(taps: Taps) -> float:
-    """The root of the sum of all squared entries: the H2 norm."""
-    return math.sqrt(sum(float(tap.data @ tap.data) for tap in taps))

@@ -8,7 +8,7 @@ from twostep.analysis import norms
 from twostep.model.checks import Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import Taps, require_fit, residual
+from twostep.model.taps import Taps, require_fit, residual, stack
 
 # A mode that lies exactly on the unit circle is computed on either side of it.
 STABLE_RADIUS = 1 - 1e-9
@@ -28,6 +28,11 @@ def internal_dynamics(Delta: Taps) -> Sparse:
     n, order = Delta[0].shape[0], len(Delta)
     shift = sp.eye_array(n * (order - 1), n * order, k=n)
     return sp.csr_array(sp.vstack([shift, -sp.hstack(Delta[::-1])]))
+
+
+def output_matrix(controller: Controller) -> Sparse:
+    """C of `[x[t]; u[t]] = C z[t]`, for the z of `internal_dynamics`."""
+    return sp.hstack(stack(controller.Rc, controller.Mc)[::-1], "csr")
 
 
 def spectral_radius(plant: Plant, controller: Controller) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from twostep.errors import InputError
 from twostep.export.realisation import realise
-from twostep.files import atomic_write
+from twostep.files import export_to
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.taps import Taps, require_fit
@@ -34,11 +34,8 @@ def save_mat(
             raise InputError(f"plant must be a Plant, got {type(plant).__name__}")
         require_fit("the controller", plant, controller.Mc)
         variables |= _plant_variables(plant)
-    try:
-        with atomic_write(path) as stream:
-            savemat(stream, variables, do_compression=True, oned_as="column")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
+    with export_to(path) as stream:
+        savemat(stream, variables, do_compression=True, oned_as="column")
 
 
 def _cell(taps: Taps) -> Any:

@@ -98,7 +98,7 @@ def _radius(record: Record) -> str:
     bound = record.metrics.get("spectral_radius_bound")
     if "spectral_radius" in record.metrics or bound is None:
         return _cell(record, "spectral_radius", radius)
-    return _BOUND + fixed(3)(math.ceil(bound * 1000) / 1000)  # rounded up, to stay a bound
+    return _BOUND + bound_above(bound)
 
 
 def fixed(decimals: int) -> Callable[[float], str]:
@@ -109,6 +109,11 @@ def fixed(decimals: int) -> Callable[[float], str]:
 def radius(value: float) -> str:
     """Three decimals, or as many as it takes for a stable loop not to read as 1.000."""
     return fixed(next(d for d in range(3, 18) if value >= 1 or round(value, d) < 1))(value)
+
+
+def bound_above(value: float) -> str:
+    """Three decimals, rounded up so that an upper bound stays one."""
+    return fixed(3)(math.ceil(value * 1000) / 1000)
 
 
 def _percent(value: float) -> str:

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from twostep.errors import InputError
-from twostep.files import atomic_write
+from twostep.files import export_to
 from twostep.model.checks import Array, Indices
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -69,11 +69,8 @@ class Links:
         """Write one row per link, under the names of `Link`'s fields."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(itertools.chain([Link._fields], self))
-        try:
-            with atomic_write(path) as stream:
-                stream.write(text.getvalue().encode())
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror or error}") from None
+        with export_to(path) as stream:
+            stream.write(text.getvalue().encode())
 
     def __repr__(self) -> str:
         rows = [Link._fields, *self._links(slice(_PRINTED_LINKS))]

@@ -1,10 +1,9 @@
 """What each metric is called in a report, and how its values are written."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from twostep.harness.table import duration, fixed, radius
+from twostep.harness.table import bound_above, duration, fixed, radius
 
 
 @dataclass(frozen=True)
@@ -25,16 +24,12 @@ def _general(value: float) -> str:
     return f"{value:z.4g}"
 
 
-def _bound_above(value: float) -> str:
-    return fixed(3)(math.ceil(value * 1000) / 1000)
-
-
 _QUANTITIES = {
     "lqr_cost_ratio": Quantity("cost / LQR", fixed(5)),
     "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5), "bound"),
     "optimality_gap": Quantity("gap", percent),
     "spectral_radius": Quantity("spectral radius", radius, "radius"),
-    "spectral_radius_bound": Quantity("spectral radius bound", _bound_above),
+    "spectral_radius_bound": Quantity("spectral radius bound", bound_above),
     "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),
     "l1_induced": Quantity("induced norm", fixed(3)),
     "delta_norm": Quantity("‖Δ‖", lambda value: f"{value:#.3g}", r"$\|\Delta\|$"),
