@@ -1,0 +1,35 @@
+method:
+  horizon: 20
+  order: null
+  zero_last_tap: true
+  delta_weight: null
+  _target_: twostep.lqr_truncated
+timeout_s: null
+threads: 1
+plots: false
+results_dir: results
+sweep_name: setbacks
+resume: false
+tracking_uri: null
+tracking_experiment: twostep
+plant:
+  _target_: twostep.chain
+  n: 10
+  coupling: 0.4
+  rho: 1.5
+  density: 0.3
+  jitter: 0.0
+  seed: 0
+constraint:
+  _target_: twostep.Locality
+  hops: 2
+  speed: 1
+  delay: 0
+solver:
+  _target_: twostep.Solver
+  name: clarabel
+  options:
+    max_iter: 200
+    tol_gap_abs: 1.0e-08
+    tol_gap_rel: 1.0e-08
+    tol_feas: 1.0e-08
