@@ -10,6 +10,7 @@ from omegaconf import OmegaConf
 import twostep
 from tests.release import command_line, library
 from tests.release.compatibility import breaks, whole_configs
+from twostep.harness.cli import main
 
 
 def recorded(release, part):
@@ -30,6 +31,12 @@ def test_the_library_has_all_that_was_released(release):
 
 def test_the_commands_have_every_released_flag_and_key(release):
     assert command_breaks(release) == []
+
+
+def test_check_finds_the_checkouts_baseline_without_its_flag(capsys):
+    """The help does not show this default. The refusal names the file before any job runs."""
+    assert main(["check", "experiment=no_such_experiment"]) == 2
+    assert "results/baseline.json guards experiment=regression" in capsys.readouterr().err
 
 
 def test_the_config_has_every_released_option_key_and_default(release):
