@@ -82,6 +82,11 @@ def test_options_are_checked(option):
         twostep.load_plant("absent.mat", **option)
 
 
+def test_only_a_plant_is_sampled():
+    with pytest.raises(twostep.InputError, match="continuous must be a Plant, got ndarray"):
+        twostep.discretize(np.eye(2), 0.1)
+
+
 def test_a_large_plant_is_sent_to_euler():
     large = twostep.chain(10_000)
     with pytest.raises(twostep.InputError, match="discretization=euler"):

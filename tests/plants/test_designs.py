@@ -58,6 +58,11 @@ def test_arrangements_of_taps(save, size, name, arrange):
     assert_array_equal([tap.toarray() for tap in loop.Phi_u], Phi_u)
 
 
+def test_a_single_file_is_named_as_it_was_given(folder, refusal, monkeypatch):
+    monkeypatch.chdir(folder(K="1,x"))
+    assert refusal("K.csv", twostep.load_gain).startswith("row 1, column 2")
+
+
 def test_refusals(save, refusal, tmp_path):
     Phi_x, Phi_u = taps(3, 2, 4)
     assert "found no K" in refusal(save("dense.npz", F=K), twostep.load_gain)

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 import twostep
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
+SPARSE = "{data: 1, row: 0, col: 0, shape: [1, 1]}"
 B_MTX = "%%MatrixMarket matrix array integer general\n2 1\n1\n0\n"
 
 
@@ -33,6 +34,7 @@ def test_forms(folder, suffix, content):
         (".json", '{"A": 1, "A": 2}', "the key 'A' appears twice"),
         (".json", "[[1]]", "must map names to values"),
         (".json", '{"A": {"data": [1], "shape": [1, 1]}}', "but has no row"),
+        (".yaml", f"A: {{data: {SPARSE}, row: 0, col: 0, shape: [1, 1]}}", "data of A: {'data'"),
         (".json", '{"A": 1, "B": 1, "state_node": [1, "a"]}', "state_node, entry 2: 'a' is not"),
         pytest.param(".json", "[" * 100_000, "nested too deeply", id="deep JSON"),
         pytest.param(".yaml", "A: " + "[" * 40, "nested too deeply", id="deep YAML"),

@@ -71,6 +71,15 @@ def test_an_empty_weight_is_the_default(save):
     assert twostep.load_plant(save("v5.mat", A=2, B=1, Q=np.empty((0, 0)))).Q.toarray() == 1
 
 
+def test_an_empty_cell_array_is_absent(save):
+    assert twostep.load_plant(save("v5.mat", A=A, B=A, state_node=[])).network.size == 2
+
+
+def test_a_nested_cell_is_not_called_damage(save, refusal):
+    cell = np.fromiter([np.array([1.0, 2.0], dtype=object)], dtype=object)
+    assert refusal(save("v5.mat", A=A, B=A, Q=cell)).startswith("Q is a nested cell")
+
+
 def test_version_4(tmp_path):
     scipy.io.savemat(tmp_path / "old.mat", {"A": sp.csc_array(A * 1.0), "B": A * 1.0}, format="4")
     plant = twostep.load_plant(tmp_path / "old.mat")

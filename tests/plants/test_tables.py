@@ -160,6 +160,8 @@ def test_close_calls(folder, A_text, B_text, B):
         ({"B": ",u\n0.5,1\n0.5,0\n"}, "B.csv: row 2: column 1 has no heading"),
         ({"B": "u,Total\n1,1\n2,2\n"}, "B.csv: column 2, 'Total', is not part of a matrix"),
         ({"A": f"x2,x1\n{CLEAN}"}, "A.csv: the columns x2, x1 are out of order"),
+        ({"A": "k,x2,x1\n0,1,2\n1,3,4"}, "A.csv: the columns x2, x1 are out of order"),
+        ({"A": "k,0,1\nx2,1,2\nx1,3,4"}, "A.csv: the rows x2, x1 are out of order"),
         ({"B": "u1,u2\n1,\n0,\n"}, "B.csv: column 2, 'u2', has a heading but no values"),
         ({"state_node": "a,checked\na,checked"}, "state_node.csv: has two columns"),
         ({"state_node": "node,note\na,new\nb,old"}, "state_node.csv: has two columns"),

@@ -22,8 +22,20 @@ def save_mat(
         Ak, Bk, Ck, Dk    the sparse realisation from x to u; see `realise`
         Ts                the plant's sample time, or -1 (MATLAB's "not specified")
 
-    With `plant`, the file also holds A, B, Q, R, state_node and graph, so `load_plant` reads it.
-    It holds input_node too if every input sits at one node.
+    Args:
+        controller: the controller to write.
+        path: the `.mat` file. One that exists is replaced.
+        plant: with it, the file also holds A, B, Q, R, state_node and graph, so `load_plant` reads
+            it. It holds input_node too if every input sits at one node.
+
+    Returns:
+        None.
+
+    Example:
+        >>> plant = twostep.make_plant(A=0.5, B=1)
+        >>> twostep.save_mat(twostep.Controller(Rc=[1], Mc=[-0.5]), "design.mat", plant)
+        >>> twostep.load_plant("design.mat").A.toarray()
+        array([[0.5]])
     """
     from scipy.io import savemat
 
@@ -39,10 +51,8 @@ def save_mat(
 
 
 def _cell(taps: Taps) -> Any:
-    cell = np.empty((1, len(taps)), dtype=object)
-    for k, tap in enumerate(taps):
-        cell[0, k] = tap
-    return cell
+    """What `savemat` writes as a cell array of one row."""
+    return np.fromiter(taps, dtype=object).reshape(1, -1)
 
 
 def _plant_variables(plant: Plant) -> dict[str, Any]:

@@ -24,8 +24,22 @@ class Realisation(NamedTuple):
 def realise(controller: Controller) -> Realisation:
     """The sparse realisation whose state is the controller's own memory.
 
+        xi[t+1] = Ak xi[t] + Bk x[t]
+        u[t]    = Ck xi[t] + Dk x[t]
+
     `xi[t]` stacks `delta[t-1]` to `delta[t-order+1]`, n (order - 1) values. It is not reduced,
     since a minimal realisation would mix the memories of different nodes.
+
+    Args:
+        controller: the controller to realise.
+
+    Returns:
+        The sparse matrices `(Ak, Bk, Ck, Dk)`, which can also be had by name.
+
+    Example:
+        >>> controller = twostep.Controller(Rc=[1, 0.5], Mc=[-1, 0.25])
+        >>> [matrix.toarray().item() for matrix in twostep.realise(controller)]
+        [-0.5, 1.0, 0.75, -1.0]
     """
     if not isinstance(controller, Controller):
         raise InputError(f"controller must be a Controller, got {type(controller).__name__}")
@@ -47,11 +61,24 @@ def realise(controller: Controller) -> Realisation:
 def to_statespace(controller: Controller, dt: float | None = None) -> Any:
     """The controller as a python-control `StateSpace` from `x[i]` to `u[i]`.
 
+        xi[t+1] = Ak xi[t] + Bk x[t]
+        u[t]    = Ck xi[t] + Dk x[t]
+
     It gives u itself, so close the loop with positive feedback: `control.feedback(G, K, sign=1)`.
 
     Args:
+        controller: the controller to convert.
         dt: the sample time, such as `plant.dt`. Without one the system is discrete-time and
             connects to any other that is.
+
+    Returns:
+        The system, with the matrices of `realise` made dense.
+
+    Example:
+        >>> controller = twostep.Controller(Rc=[1, 0.5], Mc=[-1, 0.25])
+        >>> system = twostep.to_statespace(controller, dt=0.1)
+        >>> system.nstates, system.dt
+        (1, 0.1)
     """
     try:
         import control

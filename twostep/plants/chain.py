@@ -19,7 +19,11 @@ def chain(
     jitter: float = 0.0,
     seed: int = 0,
 ) -> Plant:
-    """A chain with a symmetric tridiagonal A whose rows sum to `rho`. The defaults are the paper's.
+    """A line of scalar nodes, each coupled to its neighbours. The defaults are the paper's.
+
+        x_i[t+1] = rho x_i[t] + coupling sum(x_j[t] - x_i[t] for neighbours j) + u_i[t] + w_i[t]
+
+    Only the actuated nodes have a u_i.
 
     Args:
         n: the number of nodes, with one state each.
@@ -28,6 +32,17 @@ def chain(
         density: actuators per node. They sit at the 1-based nodes `floor(i / density)`.
         jitter: each link is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+
+    Returns:
+        The plant, with a symmetric tridiagonal A and Q = R = I.
+
+    Example:
+        >>> twostep.chain()
+        Plant(10 states, 3 inputs, 10 nodes)
+        >>> twostep.chain(3, density=1).A.toarray()
+        array([[0.6, 0.4, 0. ],
+               [0.4, 0.2, 0.4],
+               [0. , 0.4, 0.6]])
     """
     n = checks.whole("n", n, 1)
     coupling = checks.number("coupling", coupling, -math.inf)

@@ -11,10 +11,7 @@ from twostep.model import checks
 from twostep.model.checks import Sparse
 from twostep.model.plant import Plant
 
-DISCRETIZATIONS = ("zoh", "euler")
-MAX_HOLD_SIZE = (
-    5000  # states plus inputs; the exponential needs about ten dense arrays of this size
-)
+MAX_HOLD_SIZE = 5000  # states plus inputs; the exponential needs about ten such dense arrays
 
 
 def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Plant:
@@ -25,7 +22,23 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
 
     The network stays that of the continuous plant, since the hold couples every pair of states.
     Q and R stay as they are: they weigh the samples.
+
+    Args:
+        continuous: a plant from `make_plant` whose A and B are continuous-time.
+        dt: the sample time.
+        discretization: `zoh`, which holds u between samples, or `euler`, which needs a small `dt`.
+
+    Returns:
+        The discrete-time plant, with `dt` recorded.
+
+    Example:
+        >>> cart = twostep.make_plant([[0, 1], [0, 0]], [0, 1])
+        >>> twostep.discretize(cart, dt=0.1).A.toarray()
+        array([[1. , 0.1],
+               [0. , 1. ]])
     """
+    if not isinstance(continuous, Plant):
+        raise InputError(f"continuous must be a Plant, got {type(continuous).__name__}")
     dt = checks.positive("dt", dt)
     sample = _hold if check_discretization(discretization) == "zoh" else _euler
     with np.errstate(all="ignore"):
@@ -37,7 +50,7 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
 
 def check_discretization(value: str) -> str:
     """`zoh` or `euler`."""
-    return checks.choice("discretization", value, DISCRETIZATIONS)
+    return checks.choice("discretization", value, ("zoh", "euler"))
 
 
 def _euler(A_dt: Sparse, B_dt: Sparse) -> tuple[Sparse, Sparse]:

@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from twostep.errors import InputError
-from twostep.plants.formats.documents import read_json, read_yaml
+from twostep.plants.formats.documents import read_json
 from twostep.plants.formats.folder import SINGLE_MATRIX, read_files, read_folder
-from twostep.plants.formats.mat import read_mat
+from twostep.plants.formats.matlab.mat import read_mat
 from twostep.plants.formats.npz import read_npz
 from twostep.plants.formats.problems import inside
 from twostep.plants.formats.request import Fits, Request, Variables
-from twostep.plants.formats.xlsx import read_xlsx
+from twostep.plants.formats.tables.xlsx import read_xlsx
+from twostep.plants.formats.yaml_file import read_yaml
 
 _READERS = {
     ".mat": read_mat,
@@ -29,7 +30,7 @@ def read_variables(
     names: Iterable[str],
     *,
     labels: Collection[str] = (),
-    fits: Fits = lambda name, shape, found: True,
+    fits: Fits = lambda name, found, shape: True,
 ) -> Variables:
     """Those of `names` that `path` holds, in any letter case. An empty array counts as absent.
 
@@ -41,17 +42,16 @@ def read_variables(
             single name, also a .csv, .mtx or .npy file.
         names: what to read. If they are fields of a struct, the first name identifies it.
         labels: the names that may hold text.
-        fits: whether a name may have a shape, given the variables before it. It tells a numbered
-            header or index in a table from data.
+        fits: whether a name, after the variables found so far, may have a shape. It tells a
+            numbered header or index in a table from data.
     """
     file, request = as_path("path", path), Request(tuple(names), labels, fits)
-    suffix = file.suffix.lower()
-    if suffix in SINGLE_MATRIX and len(request.names) == 1 and os.path.isfile(file):  # noqa: PTH113
-        with inside(file.parent):
-            found = read_files({request.names[0]: file}, request)
+    one_matrix = len(request.names) == 1 and file.suffix.lower() in SINGLE_MATRIX
+    if one_matrix and os.path.isfile(file):  # noqa: PTH113 (pathlib's raises on too long a name)
+        found = read_files(Path(), {request.names[0]: str(file)}, request)
     else:
         with inside(file):
-            found = _read(file, suffix, request)
+            found = _read(file, request)
     return {name: value for name, value in found.items() if 0 not in getattr(value, "shape", ())}
 
 
@@ -62,12 +62,12 @@ def as_path(name: str, value: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises on an unknown user)
 
 
-def _read(path: Path, suffix: str, request: Request) -> Variables:
+def _read(path: Path, request: Request) -> Variables:
     if path.is_dir():
         return read_folder(path, request)
     if not path.is_file():
         raise InputError("not a regular file" if path.exists() else "no such file or folder")
-    if suffix in SINGLE_MATRIX:
+    if (suffix := path.suffix.lower()) in SINGLE_MATRIX:
         raise InputError(
             f"a {suffix} file holds one matrix; give the folder that holds "
             f"{request.names[0]}{suffix} and the others"

@@ -9,7 +9,7 @@ MiB = 2**20
 
 MAX_STATES = 20_000_000  # rows or columns of any matrix
 MAX_ENTRIES = 250_000_000  # stored numbers of one variable: all if dense, the nonzeros if sparse
-MAX_CELLS = 25_000_000  # values in a sheet, a YAML file or a cell array, which are parsed singly
+MAX_VALUES = 25_000_000  # values in a sheet, a YAML file or a cell array, which are parsed singly
 
 # Bytes, on disk and unpacked. A format that is slower to parse has a lower limit.
 MAX_BINARY_BYTES = 4096 * MiB
@@ -32,10 +32,10 @@ def check_shape(name: str, shape: Sequence[int], stored: int | None = None) -> N
         raise InputError(f"{declared} with {entries:,} entries, past the limit of {MAX_ENTRIES:,}")
 
 
-def check_cells(name: str, count: int) -> None:
+def check_values(name: str, count: int) -> None:
     """Refuse too many values of the kind that is parsed one by one."""
-    if count > MAX_CELLS:
-        raise InputError(f"{name} holds more than the limit of {MAX_CELLS:,} values")
+    if count > MAX_VALUES:
+        raise InputError(f"{name} holds more than the limit of {MAX_VALUES:,} values")
 
 
 def check_bytes(name: str, size: int, limit: int) -> None:

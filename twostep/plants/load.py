@@ -38,6 +38,19 @@ def load_plant(
         dt: the sample time. Giving one says that A and B are continuous-time.
         discretization: `zoh` or `euler`; see `discretize`.
         continuous: overrules what the file and `dt` imply about A and B.
+
+    Returns:
+        The discrete-time plant. Q and R are the identity unless the file gives them.
+
+    Raises:
+        InputError: the file cannot be read, or leaves a doubt. The message says where.
+
+    Example:
+        >>> np.savez("cart.npz", A=[[0, 1], [0, 0]], B=[0, 1])
+        >>> plant = twostep.load_plant("cart.npz", dt=0.1)
+        >>> plant.B.toarray()
+        array([[0.005],
+               [0.1  ]])
     """
     dt = None if dt is None else checks.positive("dt", dt)
     continuous = None if continuous is None else checks.flag("continuous", continuous)
@@ -61,18 +74,22 @@ def load_plant(
 def _time_base(
     timing: dict[str, Any], dt: float | None, continuous: bool | None
 ) -> tuple[bool, float | None]:
-    """Whether A and B are continuous-time, and the sample time."""
+    """Whether A and B are continuous-time, and the sample time.
+
+    The argument `continuous` decides first, then the file's flag, and then the sample times: the
+    argument `dt`, or 0 in the file, says continuous-time.
+    """
     name = "Ts" if "Ts" in timing else "dt"
     stated = timing.get(name)
     unknown = stated is True or stated == -1  # how python-control and MATLAB say "discrete"
     if stated is not None and not unknown:
         checks.number(name, float(stated))
-    own_dt = float(stated) if stated and not unknown else None
+    file_dt = float(stated) if stated and not unknown else None
     if continuous is None and "continuous" in timing:
         if timing["continuous"] not in (0, 1):
             raise InputError(f"continuous must be true or false, got {timing['continuous']:g}")
         continuous = bool(timing["continuous"])
-        if not continuous and dt not in (None, own_dt):
+        if not continuous and dt not in (None, file_dt):
             raise InputError("the file says that the plant is not continuous; leave dt out")
     if continuous is None:
         if stated and dt is not None:
@@ -81,9 +98,9 @@ def _time_base(
                 "dt out, or set continuous=true if A and B are continuous-time after all"
             )
         continuous = dt is not None or stated == 0
-    if continuous and not (dt or own_dt):
+    if continuous and not (dt or file_dt):
         raise InputError("the plant is continuous-time, so it needs a sample time: set plant.dt")
-    return continuous, dt or own_dt
+    return continuous, dt or file_dt
 
 
 def _scalar(name: str, value: Any) -> float | bool:
@@ -93,7 +110,7 @@ def _scalar(name: str, value: Any) -> float | bool:
     return array.item() if array.dtype == np.bool_ else checks.real_array(name, array).item()
 
 
-def _fits(name: str, shape: tuple[int, int], found: Variables) -> bool:
+def _fits(name: str, found: Variables, shape: tuple[int, int]) -> bool:
     """Whether a table of this shape could be `name`, given A and B."""
     if name in _TIMING:
         return shape == (1, 1)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from twostep.errors import InputError
 from twostep.model import checks
@@ -32,6 +33,9 @@ _COLUMNS = {
 _ISOLATED = 4  # a bus type
 # MATPOWER's distribution cases turn ohms into per unit. A common factor cancels in the model.
 _TO_PER_UNIT = "mpc.branch(:,[BR_RBR_X])=mpc.branch(:,[BR_RBR_X])/(Vbase^2/Sbase)"
+_BLOCK_COMMENT = re.compile(r"(?ms)^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$")
+_CODE_AND_COMMENT = re.compile(r"(?m)^((?:[^%#.\n]|\.(?!\.\.))*+)[%#].*")
+_CONTINUATION = re.compile(r"\.\.\..*\n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +84,13 @@ def _shipped(name: str) -> Path:
 
 
 def _parse(source: str) -> dict[str, Any]:
+    """The tables of a `.m` file, which is first put into the style that the parser expects.
+
+    That is MATPOWER's own: a struct named mpc, no commas, and one row per line.
+    """
     from matpowercaseframes.reader import parse_file  # loads pandas
 
-    # The parser expects MATPOWER's own style: a struct mpc, no commas, and one row per line.
-    source = re.sub(r"(?ms)^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", "", source)
-    source = re.sub(
-        r"\.\.\..*\n", " ", re.sub(r"(?m)^((?:[^%#.\n]|\.(?!\.\.))*+)[%#].*", r"\1", source)
-    )
+    source = _CONTINUATION.sub(" ", _CODE_AND_COMMENT.sub(r"\1", _BLOCK_COMMENT.sub("", source)))
     if function := re.search(r"\bfunction\s+(\w+)\s*=", source):
         source = re.sub(rf"\b{function[1]}\.", "mpc.", source)
     _refuse_computed(source)
@@ -114,7 +118,9 @@ def _refuse_computed(source: str) -> None:
 
 def _used_columns(key: str, table: Any) -> Array:
     """(used columns, rows) of one table."""
-    if table is None or np.ndim(table[:1] if isinstance(table, list) else table) != 2:
+    if issparse(table):
+        raise InputError(f"mpc.{key} is sparse; save full(mpc.{key})")
+    if np.ndim(table[:1] if isinstance(table, list) else table) != 2:
         raise InputError(f"found no rows of mpc.{key}; a MATPOWER case of format 2 is expected")
     columns = _COLUMNS[key].values()
     values = np.empty((len(columns), len(table)))

@@ -25,12 +25,20 @@ def mesh(
     The node in row r and column c, both from 0, has the state with index `r * cols + c`.
 
     Args:
-        rows, cols: the size of the grid.
+        rows: the number of rows of nodes.
+        cols: the number of nodes in a row.
         coupling: the entry of A between neighbours. Half the chain's, for twice the neighbours.
         rho: every row's sum, and so an eigenvalue of A.
         density: actuators per node, rounded down. They are spread evenly, not at random.
         jitter: each link is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+
+    Returns:
+        The plant, with one state per node and Q = R = I.
+
+    Example:
+        >>> twostep.mesh(4, 5, density=0.5)
+        Plant(20 states, 10 inputs, 20 nodes)
     """
     rows, cols = checks.whole("rows", rows, 1), checks.whole("cols", cols, 1)
     coupling = checks.number("coupling", coupling, -math.inf)
@@ -38,9 +46,9 @@ def mesh(
     density = checks.number("density", checks.positive("density", density), 0, 1)
     jitter = checks.number("jitter", jitter, 0, 1)
     rng = np.random.default_rng(checks.whole("seed", seed))
-    n = rows * cols
+    n, size = rows * cols, f"{rows} x {cols}"
     if n > MAX_STATES:
-        raise InputError(f"a mesh of {rows} x {cols} is past the limit of {MAX_STATES:,} states")
+        raise InputError(f"a mesh of {size} is past the limit of {MAX_STATES:,} states")
 
     node = np.arange(n).reshape(rows, cols)
     first = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
@@ -52,9 +60,7 @@ def mesh(
 
     m = math.floor(n * density * (1 + 1e-12))  # the factor keeps 0.29 * 100 from becoming 28
     if m == 0:
-        raise InputError(
-            f"density {density:g} puts no actuator on a mesh of {rows} x {cols}; raise it"
-        )
+        raise InputError(f"density {density:g} puts no actuator on a mesh of {size}; raise it")
     actuated = np.sort(np.argsort(_dither(rows, cols), axis=None, kind="stable")[:m])
     return make_plant(A, sp.csr_array((np.ones(m), (actuated, np.arange(m))), shape=(n, m)))
 

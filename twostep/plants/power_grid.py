@@ -26,7 +26,7 @@ def power_grid(
     jitter: float = 0.0,
     seed: int = 0,
 ) -> Plant:
-    """A node per bus with the states (angle, frequency), and an input per bus that generates:
+    """The linearised swing equations of a power grid, sampled every `dt`.
 
         d angle_i / dt     = frequency_i
         d frequency_i / dt = -sum_j b_ij (angle_i - angle_j) / M_i - damping frequency_i + u_i
@@ -43,6 +43,14 @@ def power_grid(
         discretization: `euler` or `zoh`; see `discretize`.
         jitter: each bus's inertia is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+
+    Returns:
+        The discrete-time plant, with Q = R = I. Each bus is a node with the states (angle,
+        frequency), and each bus that generates has one input.
+
+    Example:
+        >>> twostep.power_grid("case14")
+        Plant(28 states, 5 inputs, 14 nodes)
     """
     inertia, dt = checks.positive("inertia", inertia), checks.positive("dt", dt)
     damping = checks.number("damping", damping)

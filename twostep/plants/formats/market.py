@@ -15,27 +15,27 @@ from twostep.plants.limits import MAX_MARKET_BYTES, MiB, check_shape
 
 _REAL = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _VALUES = {"pattern": [], "integer": [r"[-+]?\d+"], "complex": [_REAL, _REAL]}
-_HEADER = re.compile(r"\s*+(%.*+)\n(?:[ \t]*+(?:%.*+)?\n)*+(.*+)")
+_COMMENTS = r"(?:[ \t]*+(?:%.*+)?\n)*+"  # and blank lines
+_HEADER = re.compile(rf"(?i)\s*+%%MatrixMarket(?P<kind>.*+)\n{_COMMENTS}(?P<sizes>.*+)")
 
 
 def read_market(path: Path, name: str) -> Any:
     """The matrix in a `.mtx` file: sparse from `coordinate`, dense from `array`."""
     text = read_text(path, MAX_MARKET_BYTES).replace("\N{NO-BREAK SPACE}", " ")
-    header = _HEADER.match(text)
-    if not header or not header[1].lower().startswith("%%matrixmarket"):
+    if not (header := _HEADER.match(text)):
         raise InputError("a Matrix Market file must begin with %%MatrixMarket and a line of sizes")
     # The comments become empty ones, which keeps the line numbers in SciPy's messages right.
     comments = "%\n" * (header[0].count("\n") - 1)
-    clean = f"%%MatrixMarket{header[1][14:].lower()}\n{comments}{header[2].strip()}"
+    clean = f"%%MatrixMarket{header['kind'].lower()}\n{comments}{header['sizes'].strip()}"
     with parsing("a Matrix Market file"):
-        rows, cols, entries, layout, field, symmetry = mminfo(io.BytesIO(f"{clean}\n".encode()))
-        check_shape(name, (rows, cols), entries if layout == "coordinate" else None)
+        rows, cols, entries, storage, field, symmetry = mminfo(io.BytesIO(f"{clean}\n".encode()))
+        check_shape(name, (rows, cols), entries if storage == "coordinate" else None)
         if symmetry != "general" and rows != cols:
             raise InputError(f"a {symmetry} matrix must be square, not {rows} x {cols}")
-        if layout == "array" and symmetry != "general":
+        if storage == "array" and symmetry != "general":  # only one triangle is listed
             entries = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
-        fields = [r"\d++"] * 2 * (layout == "coordinate") + _VALUES.get(field, [_REAL])
-        _check_lines(text, header.end(), fields, entries)
+        indices = [r"\d++", r"\d++"] if storage == "coordinate" else []
+        _check_lines(text, header.end(), indices + _VALUES.get(field, [_REAL]), entries)
         matrix = mmread(_stream(clean, text, header.end()), spmatrix=False)
     if sp.issparse(matrix) and symmetry != "general" and matrix.tocsr().nnz < matrix.nnz:
         raise InputError(
@@ -55,13 +55,16 @@ def _stream(header: str, text: str, start: int) -> io.BytesIO:
     return stream
 
 
-def _check_lines(text: str, start: int, fields: list[str], entries: int) -> None:
-    """SciPy stops at the first character that it does not expect, and so reads 0,5 as 0."""
-    entry = r"[ \t]++".join(fields)
+def _check_lines(text: str, start: int, numbers: list[str], entries: int) -> None:
+    """From `start` on there must be `entries` lines, each with one match per pattern in `numbers`.
+
+    SciPy stops at the first character that it does not expect, and so would read 0,5 as 0.
+    """
+    entry = r"[ \t]++".join(numbers)
     if wrong := re.compile(rf"\n(?![ \t]*+(?:{entry}[ \t]*+)?(?:\n|\Z))(.*)").search(text, start):
         line = text.count("\n", 0, wrong.end()) + 1
         raise InputError(
-            f"line {line}: {shown(wrong[1])} is not the {len(fields)} numbers that the header "
+            f"line {line}: {shown(wrong[1])} is not the {len(numbers)} numbers that the header "
             "calls for (decimals need a point, and the field `real`)"
         )
     blank = len(re.compile(r"\n[ \t]*+(?=\n|\Z)").findall(text, start))

@@ -47,6 +47,7 @@ def read_npy(path: Path, name: str) -> Any:
 
 
 def _read_array(name: str, stream: IO[bytes], size: int) -> Any:
+    """The array in a stream of `size` bytes. NumPy would allocate whatever the header declares."""
     check_bytes(name, size, MAX_BINARY_BYTES)
     version = npy.read_magic(stream)
     read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0

@@ -32,6 +32,6 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def shown(value: Any) -> str:
-    """A value from a file, short enough for a message."""
+    """A value from a file, cut to 40 characters for a message."""
     text = repr(value)
     return text if len(text) <= 40 else f"{text[:36]}...{text[-1]}"

@@ -10,9 +10,12 @@ from typing import Any, TypeAlias
 from twostep.errors import InputError
 
 Variables: TypeAlias = dict[str, Any]
-Fits: TypeAlias = Callable[[str, tuple[int, int], Variables], bool]
+Fits: TypeAlias = Callable[[str, Variables, tuple[int, int]], bool]
 ShapeTest: TypeAlias = Callable[[tuple[int, int]], bool]  # `Fits` for one name
+Structs: TypeAlias = Mapping[str, Collection[str]]  # the fields of each struct
+Address: TypeAlias = tuple[str, ...]  # (key,) at the top level, or (struct, field)
 
+_MISSPELT = 0.85  # a key this similar to a name draws a warning; at 0.8, Phi_x would suggest Phi_u
 _log = logging.getLogger(__name__)
 
 
@@ -30,43 +33,40 @@ class Request:
     fits: Fits
 
     def match(self, keys: Collection[str]) -> dict[str, str]:
-        """The file's spelling of each wanted name that it has. An exact spelling wins."""
-        spelling = {}
+        """The key of each wanted name that the file has. An exact spelling wins."""
+        matched = {}
         for name in self.names:
-            alike = [key for key in keys if canonical(key) == canonical(name)]
-            if len(alike) > 1 and name not in alike:
+            alike = [name] if name in keys else [k for k in keys if canonical(k) == canonical(name)]
+            if len(alike) > 1:
                 raise InputError(f"both {alike[0]!r} and {alike[1]!r} could be {name}; keep one")
             if alike:
-                spelling[name] = name if name in alike else alike[0]
-        return spelling
+                matched[name] = alike[0]
+        return matched
 
     def select(self, keys: Collection[str]) -> dict[str, str]:
         """`match`, with a warning for each key that looks like a misspelt name."""
-        spelling = self.match(keys)
+        matched = self.match(keys)
         for name in self.names:
-            if name not in spelling:
-                for key in difflib.get_close_matches(name, keys, cutoff=0.85):
+            if name not in matched:
+                for key in difflib.get_close_matches(name, keys, cutoff=_MISSPELT):
                     _log.warning("%r is not read; did you mean %s?", key, name)
-        return spelling
+        return matched
 
-    def locate(
-        self, keys: Collection[str], structs: Mapping[str, Collection[str]]
-    ) -> dict[str, tuple[str, ...]]:
-        """The path to each wanted name: (key,) at the top level, or (struct, field).
+    def locate(self, keys: Collection[str], structs: Structs) -> dict[str, Address]:
+        """`select` in a file that may have structs: the address of each wanted name.
 
         A struct is read when it alone holds the first name. The top level then fills its gaps.
         """
         first = self.names[0]
-        top = self.select(keys)
-        paths: dict[str, tuple[str, ...]] = {name: (key,) for name, key in top.items()}
-        if first not in top:
+        found: dict[str, Address] = {name: (key,) for name, key in self.select(keys).items()}
+        if first not in found:
             holders = [struct for struct, fields in structs.items() if first in self.match(fields)]
             if len(holders) > 1:
                 raise InputError(f"both {holders[0]} and {holders[1]} hold {first}; save only one")
             for struct in holders:
-                paths |= {name: (struct, key) for name, key in self.select(structs[struct]).items()}
+                found |= {name: (struct, key) for name, key in self.select(structs[struct]).items()}
         for struct, fields in structs.items():
             for name in self.names:
-                if name in fields and name not in paths and first not in fields:
+                if name in fields and name not in found and first not in fields:
                     _log.warning("%s.%s is not read; put it beside %s", struct, name, first)
-        return paths
+        return found

@@ -22,21 +22,21 @@ def from_parts(name: str, parts: Mapping[str, Any]) -> Any:
     needed = ("data", "shape", *(("row", "col") if coordinates else ("indices", "indptr")))
     if missing := [part for part in needed if part not in parts]:
         raise InputError(f"sparse {name} needs {', '.join(needed)}, but has no {missing[0]}")
-    layout = np.asarray(parts.get("format", "csr")).astype(str).item()
-    if layout not in ("csr", "csc", "coo"):
-        raise InputError(f"{name} is stored as {layout}; convert it with .tocsr() before saving")
-    shape, first, second = (_whole(f"{part} of {name}", parts[part]) for part in needed[1:])
+    storage = np.asarray(parts.get("format", "csr")).astype(str).item()
+    if storage not in ("csr", "csc", "coo"):
+        raise InputError(f"{name} is stored as {storage}; convert it with .tocsr() before saving")
+    shape, *indices = (_whole(f"{part} of {name}", parts[part]) for part in needed[1:])
     data = checks.real_array(name, parts["data"]).ravel()
     if shape.size != 2:
         raise InputError(f"shape of {name} must be two numbers")
     check_shape(name, shape.tolist(), data.size)
     try:
         if coordinates:
-            return sp.coo_array((data, (first, second)), shape=tuple(shape))
-        if (np.diff(second) < 0).any():
+            return sp.coo_array((data, tuple(indices)), shape=tuple(shape))
+        if (np.diff(indices[1]) < 0).any():
             raise ValueError("indptr must not decrease")
-        compressed = sp.csc_array if layout == "csc" else sp.csr_array
-        matrix = compressed((data, first, second), shape=tuple(shape))
+        compressed = sp.csc_array if storage == "csc" else sp.csr_array
+        matrix = compressed((data, *indices), shape=tuple(shape))
         matrix.check_format(full_check=True)  # SciPy's kernels trust the indices
     except ValueError as error:
         raise InputError(f"sparse {name} is inconsistent (indices count from 0): {error}") from None
@@ -44,6 +44,7 @@ def from_parts(name: str, parts: Mapping[str, Any]) -> Any:
 
 
 def _whole(name: str, value: Any) -> Any:
+    """Integers, from floats too as long as those are exact."""
     array = np.asarray(value).ravel()
     if array.dtype.kind not in "iu":
         array = checks.real_array(name, array)

@@ -9,13 +9,7 @@ from twostep.errors import InputError
 from twostep.plants.formats.problems import shown
 from twostep.plants.limits import check_bytes
 
-# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_SAMPLE = 400  # bytes that are enough to tell UTF-16 from UTF-8
 _UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _TRUTH = {"true": 1.0, "false": 0.0}
 _RESPELT = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "D": "e", "d": "e"})
@@ -29,25 +23,29 @@ def read_text(path: Path, limit: int) -> str:
     """
     check_bytes("the file", path.stat().st_size, limit)
     data = path.read_bytes()
-    text = data.decode(_encoding(data), errors="replace").rstrip("\x1a\0")
+    text = data.decode(_encoding(data), errors="replace").rstrip("\x1a\0")  # padding from DOS
     if "\0" in text:
         raise InputError("not a text file")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if 4 * abs(even - odd) > min(len(data), 400):
+    """By the byte-order mark. Without one, UTF-16 shows in the zero halves of ASCII characters."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # may begin as UTF-16's does
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if abs(even - odd) > min(len(data), _SAMPLE) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
 
 
 def to_number(value: Any) -> float | None:
-    """The number that a cell or a JSON value spells with a decimal point, or None."""
+    """The number that a cell or a JSON value spells with a decimal point, or None.
+
+    True and false count as 1 and 0. A typeset minus and Fortran's 1D-3 are understood.
+    """
     if isinstance(value, str):
         if "_" in value:  # Python alone reads 1_0 as ten
             return None

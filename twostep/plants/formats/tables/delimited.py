@@ -6,12 +6,12 @@ from collections import Counter
 from pathlib import Path
 
 from twostep.errors import InputError
-from twostep.plants.formats.cells import Grid, make_rows
+from twostep.plants.formats.tables.cells import Table, make_rows
 from twostep.plants.formats.text import read_text
 from twostep.plants.limits import MAX_TEXT_BYTES
 
 # In order of precedence. Spaces separate only between two numbers, since a name may contain some.
-_SIGNS = {
+_DELIMITERS = {
     ";": re.compile(r";"),
     "|": re.compile(r"\|"),
     "\t": re.compile(r"(?<![,\s]) *\t"),
@@ -19,34 +19,39 @@ _SIGNS = {
     ",": re.compile(r","),
 }
 _COMMENT = re.compile(r"\s*(?:%|//|#(?![A-Z/0]+[!?]|N/A|\d|[,;\t]))")  # not Excel's #DIV/0!
-_DECLARATION = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)  # Excel's sep=; in the first line
+_WORDLESS = re.compile(r"[\W\deE]*\d\W*")
+_VOTERS = 9  # the last lines that choose the delimiter; more would reach a title more often
 
 
-def read_grid(path: Path, *, labels: bool) -> Grid:
+def read_table(path: Path, place: str, *, labels: bool) -> Table:
     """The cells of a text file, without comments. With `labels`, a line may be a name: Bus 7."""
     numbered = enumerate(read_text(path, MAX_TEXT_BYTES).split("\n"), 1)
     lines = {number: line for number, line in numbered if line.strip() and not _COMMENT.match(line)}
-    if declared := _DECLARATION.fullmatch(lines.get(1, "")):  # Excel's sep=;
+    if declared := _DECLARATION.fullmatch(lines.get(1, "")):
         delimiter = declared[1]
         del lines[1]
     else:
         default = "," if labels and len(lines) > 1 else " "
         delimiter = _delimiter(list(lines.values())) or default
     rows = make_rows((number, _split(number, line, delimiter)) for number, line in lines.items())
-    return Grid(path.name, rows, delimiter)
+    return Table(place, rows, delimiter)
 
 
 def _delimiter(lines: list[str]) -> str | None:
     """By a vote of the last lines. Those with words count only if all have some, as titles do."""
-    last = [re.sub(r'"[^"]*"', _unquoted, line).strip(" ").rstrip(",;\t ") for line in lines[-9:]]
-    last = [line for line in reversed(last) if line]  # the latest wins a tie
-    voters = [line for line in last if re.fullmatch(r"[\W\deE]*\d\W*", line)] or last[:1]
-    votes = Counter(
-        next((mark for mark, sign in _SIGNS.items() if sign.search(line)), None) for line in voters
-    )
+    unquoted = (re.sub(r'"[^"]*"', _unquoted, line) for line in lines[-_VOTERS:])
+    trimmed = [line.lstrip(" ").rstrip(",;\t ") for line in unquoted]
+    last = [line for line in reversed(trimmed) if line]  # the latest wins a tie
+    voters = list(filter(_WORDLESS.fullmatch, last)) or last[:1]
+    votes = Counter(filter(None, map(_vote, voters)))
     # A single column shows its delimiter only where empty cells follow it.
-    trailing = next((mark for mark in ",;\t" if lines and lines[-1].endswith(mark)), None)
-    return next((mark for mark, _ in votes.most_common() if mark), trailing)
+    trailing = lines[-1][-1] if lines and lines[-1][-1] in ",;\t" else None
+    return votes.most_common(1)[0][0] if votes else trailing
+
+
+def _vote(line: str) -> str | None:
+    return next((delimiter for delimiter, sign in _DELIMITERS.items() if sign.search(line)), None)
 
 
 def _unquoted(quoted: re.Match[str]) -> str:

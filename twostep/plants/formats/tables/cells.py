@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from twostep.plants.formats.text import to_number
 
 _MISSING = re.compile(r"#[A-Z/0]+[!?]|#?N/?A|none|null|[-?]+", re.IGNORECASE)
-_NUMBER_LIKE = re.compile(r"\W*\d|.[.,]\d")
+_NUMBER_LIKE = re.compile(r"\W*\d|.[.,]\d")  # as 1.2.3 and O.5 are
+_TITLE_LIKE = re.compile(r"[^\W\d_]{3}|\d{4}-\d\d-\d\d")  # three letters in a row, or a date
 
 
 class Row(NamedTuple):
@@ -18,8 +18,7 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
-@dataclass(frozen=True)
-class Grid:
+class Table(NamedTuple):
     """The rows of one CSV file or sheet."""
 
     place: str
@@ -41,15 +40,14 @@ def make_rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
 
 def is_word(cell: Any) -> bool:
     """Whether the cell is a name or a title, as opposed to a number, even a mistyped one."""
-    if not isinstance(cell, str) or not cell or to_number(cell) is not None:
+    if not (isinstance(cell, str) and cell) or to_number(cell) is not None:
         return False
-    if _MISSING.fullmatch(cell):
-        return False
-    return not _NUMBER_LIKE.match(cell) or bool(re.search(r"[^\W\d_]{3}|\d{4}-\d\d-\d\d", cell))
+    mistyped = _NUMBER_LIKE.match(cell) and not _TITLE_LIKE.search(cell)
+    return not (mistyped or _MISSING.fullmatch(cell))
 
 
 def integer(cell: Any) -> int | None:
-    """The value of a cell that is written as an index is: digits only."""
+    """The value of a cell that is written as an index is: digits only, within 64 bits."""
     text = str(cell)
     return int(text) if text.isdecimal() and len(text) < 19 else None
 

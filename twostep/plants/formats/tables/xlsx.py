@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from twostep.errors import InputError
-from twostep.plants.formats.cells import Grid, make_rows
 from twostep.plants.formats.problems import inside, parsing
 from twostep.plants.formats.request import Request, Variables
-from twostep.plants.formats.tables import read_tables
-from twostep.plants.limits import MAX_TEXT_BYTES, check_bytes, check_cells
+from twostep.plants.formats.tables.cells import Table, make_rows
+from twostep.plants.formats.tables.matrices import to_matrices
+from twostep.plants.limits import MAX_TEXT_BYTES, check_bytes, check_values
 
 
 def read_xlsx(path: Path, request: Request) -> Variables:
@@ -29,25 +29,26 @@ def read_xlsx(path: Path, request: Request) -> Variables:
             closing(load_workbook(path, read_only=True)) as formulas,
             closing(load_workbook(path, read_only=True, data_only=True)) as values,
         ):
-            titles = request.select(values.sheetnames)
-            if not titles and len(request.names) == len(values.sheetnames) == 1:
-                titles = {request.names[0]: values.sheetnames[0]}
-            grids = {}
-            for name, title in titles.items():
-                with inside(place := f"sheet {title}"):
-                    rows = make_rows(_rows(formulas[title], values[title]))
+            keys = request.select(values.sheetnames)
+            if not keys and len(request.names) == len(values.sheetnames) == 1:
+                keys = {request.names[0]: values.sheetnames[0]}
+            tables = {}
+            for name, key in keys.items():
+                with inside(place := f"sheet {key}"):
+                    rows = make_rows(_rows(formulas[key], values[key]))
                 if rows:  # a template may have an empty sheet for Q
-                    grids[name] = Grid(place, rows)
-    return read_tables(grids, request, {})
+                    tables[name] = Table(place, rows)
+    return to_matrices(tables, request, {})
 
 
 def _rows(formulas: Any, values: Any) -> Iterator[tuple[int, list[Any]]]:
+    """The numbered rows of a sheet. Only its formulas tell an unsaved value from an empty cell."""
     for sheet in (formulas, values):
         sheet.reset_dimensions()  # the declared size is often wrong
     count = 0
     for number, (written, saved) in enumerate(zip(formulas.values, values.rows, strict=True), 1):
         count += len(saved) + 1
-        check_cells("it", count)
+        check_values("it", count)
         for column, (formula, cell) in enumerate(zip(written, saved, strict=True), 1):
             # A formula whose value is the empty text, as in =IF(..., ""), has the type "str".
             if cell.value is None and formula and cell.data_type != "str":
