@@ -6,7 +6,18 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "twostep"
-LAYERS = ["model", "plants", "export", "analysis", "solvers", "synthesis", "harness"]
+LAYERS = [
+    "model",
+    "linalg",
+    "local",
+    "plants",
+    "optimum",
+    "analysis",
+    "solvers",
+    "synthesis",
+    "export",
+    "harness",
+]
 
 
 def imports(layer):
@@ -25,3 +36,22 @@ def test_a_layer_imports_nothing_from_below_it(layer):
     found = list(imports(layer))
     assert found
     assert [name for name in found if f"{name}.".startswith(forbidden)] == []
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+
+
+def test_linear_algebra_knows_matrices_and_nothing_else():
+    ours = {name for name in imports("linalg") if name.startswith("twostep.model")}
+    assert {name.rpartition(".")[0] for name in ours} == {"twostep.model.checks"}
+
+
+@pytest.mark.parametrize("layer", ["optimum", "analysis", "solvers"])
+def test_the_numerical_layers_read_no_files(layer):
+    assert [name for name in imports(layer) if name.startswith("twostep.plants")] == []
+
+
+def test_shared_steps_know_no_method():
+    ours = {name for name in imports("synthesis/steps") if name.startswith("twostep.synthesis")}
+    assert {name.split(".")[2] for name in ours} == {"steps"}

@@ -4,8 +4,6 @@ from twostep.analysis.certificate import Certificate, certify
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.differences import truncation_error
 from twostep.analysis.evaluation import Evaluation, evaluate
-from twostep.analysis.lower_bound import LowerBound, lower_bound
-from twostep.analysis.riccati import lqr
 from twostep.analysis.simulation import impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
@@ -16,31 +14,42 @@ from twostep.model.controller import Controller, Design
 from twostep.model.controller_file import load_controller, save_controller
 from twostep.model.links import communication
 from twostep.model.plant import Plant, make_plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import Locality, make_support
+from twostep.optimum.lower_bound import LowerBound, lower_bound
+from twostep.optimum.lqr import lqr
 from twostep.plants.chain import chain
 from twostep.plants.continuous import discretize
 from twostep.plants.designs import load_closed_loop, load_gain
 from twostep.plants.load import load_plant
 from twostep.plants.mesh import mesh
 from twostep.plants.power_grid import power_grid
-from twostep.plants.statespace import as_plant, from_statespace
+from twostep.plants.statespace import from_statespace
 from twostep.solvers.choice import NORMS, Solver
 from twostep.solvers.program import Term, solve_taps
 from twostep.synthesis.centralized import centralized
 from twostep.synthesis.constrained_cl import constrained_cl
-from twostep.synthesis.descent import refine
-from twostep.synthesis.fir import Objective
-from twostep.synthesis.implementation_space import ImplementationSpace, implementation_space
-from twostep.synthesis.static_gain import lqr_truncated, static_refined
-from twostep.synthesis.step_one import StepOne, closed_loop_of, design_closed_loop, lqr_closed_loop
-from twostep.synthesis.step_two import implement
-from twostep.synthesis.tuned import tune, two_step_tuned, virtually_local_tuned
+from twostep.synthesis.lqr_truncated import lqr_truncated
+from twostep.synthesis.static_refined import static_refined
+from twostep.synthesis.steps.fir import Objective
+from twostep.synthesis.steps.implementation_space import ImplementationSpace, implementation_space
+from twostep.synthesis.steps.refinement import refine
+from twostep.synthesis.steps.step_one import (
+    StepOne,
+    closed_loop_of,
+    design_closed_loop,
+    lqr_closed_loop,
+)
+from twostep.synthesis.steps.step_two import implement
+from twostep.synthesis.steps.tuning import tune
 from twostep.synthesis.two_step import two_step, two_step_low_order
 from twostep.synthesis.two_step_exact import implement_exactly, two_step_exact
 from twostep.synthesis.two_step_local import two_step_local
 from twostep.synthesis.two_step_nested import two_step_nested
 from twostep.synthesis.two_step_refined import two_step_refined
+from twostep.synthesis.two_step_tuned import two_step_tuned
 from twostep.synthesis.virtually_local import virtually_local
+from twostep.synthesis.virtually_local_tuned import virtually_local_tuned
 
 __all__ = [
     "NORMS",

@@ -1,4 +1,4 @@
-"""Running independent blocks of columns on threads or on a Dask cluster."""
+"""Running independent batches of windows on threads or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,33 +10,33 @@ from threadpoolctl import ThreadpoolController
 from twostep.errors import InputError
 from twostep.monitor import progress, untimed
 
-Block = TypeVar("Block")
+Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
 
-def run_blocks(
+def run_batches(
     function: Callable[..., Result],
-    cut: Callable[[Block], tuple[Any, ...]],
-    blocks: Sequence[Block],
+    cut: Callable[[Batch], tuple[Any, ...]],
+    batches: Sequence[Batch],
     task: str,
     workers: int = 1,
 ) -> list[Result]:
-    """`function(*cut(block))` for each block, in order, reporting progress on `task`.
+    """`function(*cut(batch))` for each batch, in order, reporting progress on `task`.
 
-    Each block runs on one BLAS thread, so its result has the same bits for any number of workers; a
-    lone block runs here, on all the threads there are. The work is in LAPACK and SciPy, which
+    Each batch runs on one BLAS thread, so its result has the same bits for any number of workers; a
+    lone batch runs here, on all the threads there are. The work is in LAPACK and SciPy, which
     release the GIL, so workers are threads unless `joblib.parallel_config` names another back end.
 
     Args:
-        cut: takes a block's data out of the whole. It always runs in this process, so a remote
+        cut: takes a batch's data out of the whole. It always runs in this process, so a remote
             worker is sent only its own part.
     """
 
-    def whole(block: Block) -> Result:
-        return function(*cut(block))
+    def whole(batch: Batch) -> Result:
+        return function(*cut(batch))
 
-    calls: Iterable[Result] = map(whole, blocks)
-    if len(blocks) == 1:
+    calls: Iterable[Result] = map(whole, batches)
+    if len(batches) == 1:
         return list(calls)
     results = []
     with _thread_pools().limit(limits=1):
@@ -46,18 +46,18 @@ def run_blocks(
                 from joblib.parallel import get_active_backend
             shared = getattr(get_active_backend(prefer="threads")[0], "supports_sharedmem", False)
             calls = Parallel(workers, prefer="threads", return_as="generator", batch_size=1)(
-                delayed(whole)(block) if shared else delayed(_on_one_thread)(function, *cut(block))
-                for block in blocks
+                delayed(whole)(batch) if shared else delayed(_on_one_thread)(function, *cut(batch))
+                for batch in batches
             )
         for result in calls:
             results.append(result)
-            progress(task, len(results), len(blocks))
+            progress(task, len(results), len(batches))
     return results
 
 
 @contextmanager
 def dask_cluster(scheduler: str) -> Iterator[None]:
-    """Send the blocks of `run_blocks` to the Dask scheduler at this address."""
+    """Send the batches of `run_batches` to the Dask scheduler at this address."""
     with untimed():
         from joblib import parallel_config
 
@@ -73,10 +73,10 @@ def dask_cluster(scheduler: str) -> Iterator[None]:
         yield
 
 
-def _on_one_thread(function: Callable[..., Result], *block: Any) -> Result:
+def _on_one_thread(function: Callable[..., Result], *batch: Any) -> Result:
     """A worker in another process has thread pools of its own."""
     with _thread_pools().limit(limits=1):
-        return function(*block)
+        return function(*batch)
 
 
 @cache

@@ -8,5 +8,5 @@ halo: 4  # hops around a tile that its Riccati equation sees; slow plants need m
 tile: 16  # nodes in a tile
 escalate: true  # raise delta_weight until the stability certificate passes
 attempts: 6
-workers: 1  # threads for the blocks of columns
+workers: 1  # threads for the batches of windows
 scheduler: null  # the address of a Dask scheduler, to use its cluster instead

@@ -7,14 +7,13 @@ import scipy.linalg
 import twostep
 from tests.reference import DELAYED, PAPER
 from twostep.analysis.local_cost import local_cost
-from twostep.analysis.schur import output_covariance
+from twostep.linalg.schur import output_covariance
+from twostep.local import limits
 
 
 def as_if_large(monkeypatch, last_resort=0):
-    monkeypatch.setattr("twostep.analysis.verdict.LAST_RESORT", last_resort)
-    monkeypatch.setattr("twostep.analysis.cost.DENSE_INTERNAL_STATES", 0)
-    for module in ("cost", "evaluation", "lower_bound"):
-        monkeypatch.setattr(f"twostep.analysis.{module}.DENSE_STATES", 0)
+    for name, size in {"LAST_RESORT": last_resort, "DENSE_LOOP": 0, "DENSE_STATES": 0}.items():
+        monkeypatch.setattr(limits, name, size)
 
 
 @pytest.mark.parametrize(
@@ -80,4 +79,4 @@ def test_the_blocked_lyapunov_solve_agrees_with_scipy(size):
 def test_a_response_that_grows_costs_infinity_even_where_q_misses_it():
     plant = twostep.make_plant(np.diag([0.5, 1.5]), np.eye(2), Q=[1, 0])
     idle = twostep.Controller([np.eye(2)], [np.zeros((2, 2))])
-    assert local_cost(plant, idle).value == np.inf
+    assert local_cost(idle.close(plant)).value == np.inf

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import twostep
 from tests import reference
 from tests.reference import PAPER, dense, localities, random_plant, seeds
-from twostep.solvers.lasso import minimise_quadratic
+from twostep.linalg.least_squares import minimise_quadratic
 
 
 def objective(method, *arguments, **options):

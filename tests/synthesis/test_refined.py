@@ -5,7 +5,7 @@ from hypothesis import given, settings
 import twostep
 from tests import reference
 from tests.reference import DELAYED, FREE, PAPER, localities, random_plant, seeds
-from twostep.analysis import gradient
+from twostep.solvers import gradient
 
 PLANT = twostep.chain()
 

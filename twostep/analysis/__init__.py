@@ -1,1 +1,1 @@
-"""Scoring a controller: cost, stability, norms, simulation and the lower bound."""
+"""Scoring a controller: stability, cost, norms and simulation."""

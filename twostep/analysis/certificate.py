@@ -4,19 +4,27 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy.sparse as sp
 
-from twostep.analysis.local_loop import FIRST_HALO, Cover, LocalLoop, LocalLoops, Tiling
-from twostep.analysis.stability import STABLE_RADIUS, delta
+from twostep.analysis.stability import STABLE_RADIUS
+from twostep.local import limits
+from twostep.local.loops import FIRST_HALO, LocalLoop, LocalLoops, batches, impulses
 from twostep.model import checks
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Indices
 from twostep.model.controller import Controller
+from twostep.model.loop import Loop
 from twostep.model.plant import Plant
-from twostep.parallel import run_blocks
+from twostep.parallel import run_batches
 
 Verdict = Literal["certified", "transient_too_large", "undecided"]
 
 MAX_ITERATIONS = 1000
+MAX_TRANSIENT = 1e4
 _MOST_WORK = 5e11  # multiply-adds in a later round: some minutes
+_BRIEF_WORK = 4e9  # and in all rounds, where dense algebra can take over: some seconds
+_BRIEF_ITERATIONS = 40  # which are granted beyond the order, whatever they cost
+_BLUR = 0.1  # the share of the norm that the windows may lose before they are widened
+_ENTRIES = 200_000  # of the columns of A_z^k that are held at one time
 
 
 @dataclass(frozen=True)
@@ -45,31 +53,69 @@ def certify(
     controller: Controller,
     *,
     max_iterations: int = MAX_ITERATIONS,
-    max_transient: float = 1e4,
+    max_transient: float = MAX_TRANSIENT,
     first_round: int = 6,
     workers: int = 1,
 ) -> Certificate:
     """Raise A_z to k = 1, 2, ... until `‖A_z^k‖₁` is below 1 or above `max_transient`.
 
-    The norm is the largest column sum, so blocks of columns advance independently and share only
-    their sums. On a large plant a block follows its columns on a window, and what leaves the window
-    is added to the norm in full: a certificate is a proof at any size.
+    The norm is the largest column sum, so batches of columns advance independently and share
+    only their sums. On a large plant each column is followed on a window, and what leaves the
+    window is added to the norm in full: a certificate is a proof at any size.
 
     Args:
-        first_round: iterations before the blocks first compare their sums; each later round is
+        plant, controller: the loop.
+        max_iterations: the power at which the check gives up as `undecided`.
+        max_transient: the norm at which it gives up as `transient_too_large`.
+        first_round: iterations before the batches first compare their sums; each later round is
             four times as long. A longer one tightens `radius_bound`.
+        workers: threads for the batches of columns.
+
+    Returns:
+        The `Certificate`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> twostep.certify(plant, twostep.two_step_local(plant, locality)).verdict
+        'certified'
     """
     max_iterations = checks.whole("max_iterations", max_iterations, 1)
     checks.number("max_transient", max_transient, 1)
-    Delta = delta(plant, controller)
-    tiling, loops = Tiling(Delta), LocalLoops(Delta)
-    work_per_entry = len(Delta) * max(sum(tap.nnz for tap in Delta) / plant.n, 1)
+    first_round = checks.whole("first_round", first_round, 1)
+    return _certify(controller.close(plant), max_iterations, max_transient, first_round, workers)
+
+
+def brief_certificate(loop: Loop, first_round: int = 6, workers: int = 1) -> Certificate:
+    """`certify`, given only some seconds where dense eigenvalues can take over.
+
+    A loop that decays too slowly for one power of A_z at a time, as a large power grid's does, is
+    not local either. Up to some size, its eigenvalues are the quicker way.
+    """
+    iterations = MAX_ITERATIONS
+    if loop.size <= limits.LAST_RESORT:
+        affordable = _BRIEF_WORK / loop.size / (1 + sum(tap.nnz for tap in loop.Delta))
+        iterations = int(np.clip(affordable, _BRIEF_ITERATIONS + loop.order, MAX_ITERATIONS))
+    return _certify(loop, iterations, MAX_TRANSIENT, first_round, workers)
+
+
+def _certify(
+    loop: Loop, max_iterations: int, max_transient: float, first_round: int, workers: int
+) -> Certificate:
+    local, identity = LocalLoops(loop), sp.eye_array(loop.width, format="csr")
+    work_per_entry = loop.order * max(sum(tap.nnz for tap in loop.Delta) / loop.width, 1)
     # Until the shift in A_z has run its course, the norm cannot be below 1.
-    steps = min(max(checks.whole("first_round", first_round, 1), len(Delta)), max_iterations)
-    halo = FIRST_HALO
-    cover = tiling.cover(halo)
+    steps = min(max(first_round, loop.order), max_iterations)
+    windows = local.windows(halo := FIRST_HALO)
+
+    def cut(batch: Indices) -> tuple[LocalLoop, Array, int, float]:
+        some = windows[batch]
+        return local.on(some), impulses(identity, some, some.tiles), steps, 10 * max_transient
+
     while True:
-        norm, lost = _round(loops, cover, steps, 10 * max_transient, workers)
+        # The consensus: the largest of every batch's sums, as far as all batches went.
+        sums = run_batches(_column_sums, cut, batches(windows), "certificate", workers)
+        length = min(each.shape[1] for each in sums)
+        norm, lost = np.max([each[:, :length] for each in sums], axis=0)
         upper = _with_losses(norm, lost)
         lower = 2 * norm - upper
         decided = (upper < STABLE_RADIUS) | (lower > max_transient)
@@ -78,28 +124,14 @@ def certify(
             return _certificate(
                 "certified" if upper[k - 1] < 1 else "transient_too_large", k, upper
             )
-        if upper[-1] - norm[-1] > 0.1 * norm[-1]:  # the windows blur the answer
-            halo *= 2
-            cover = tiling.cover(halo)
+        if upper[-1] - norm[-1] > _BLUR * norm[-1]:
+            windows = local.windows(halo := 2 * halo)
         elif steps < max_iterations:
             steps = min(4 * steps, max_iterations)
         else:
             return _certificate("undecided", len(norm), upper)
-        if cover.entries * work_per_entry * steps > _MOST_WORK:
+        if windows.entries * work_per_entry * steps > _MOST_WORK:
             return _certificate("undecided", len(norm), upper)
-
-
-def _round(loops: LocalLoops, cover: Cover, steps: int, ceiling: float, workers: int) -> Array:
-    """The consensus: the largest of every block's `_column_sums`, as far as all blocks went."""
-    results = run_blocks(
-        _column_sums,
-        lambda block: (loops.on(*cover.cut(block)), steps, ceiling),
-        cover.blocks,
-        "certificate",
-        workers,
-    )
-    length = min(result.shape[1] for result in results)
-    return np.max([result[:, :length] for result in results], axis=0)
 
 
 def _certificate(verdict: Verdict, k: int, norms: Array) -> Certificate:
@@ -107,17 +139,18 @@ def _certificate(verdict: Verdict, k: int, norms: Array) -> Certificate:
     return Certificate(verdict, k, float(norms[:k].max()), float(roots.min()))
 
 
-def _column_sums(loop: LocalLoop, steps: int, ceiling: float) -> Array:
-    """(2, k): for each power, the block's largest column sum and the most that a column lost."""
+def _column_sums(loop: LocalLoop, start: Array, steps: int, ceiling: float) -> Array:
+    """(2, k): for each power, the batch's largest column sum and the most that a column lost."""
     order, result = loop.order, np.zeros((2, steps))
-    together = max(200_000 // (order * loop.start.size), 1)
+    together = max(_ENTRIES // (order * start.size), 1)
     for first in range(0, order, together):
-        z = np.hstack([loop.impulse(block) for block in range(order)[first : first + together]])
-        sums = np.array([loop.adder @ part for part in np.split(z, order)])  # one per block of z
+        blocks = range(order)[first : first + together]
+        z = np.hstack([loop.impulse(start, block) for block in blocks])
+        sums = np.array([loop.window_sum @ abs(part) for part in np.split(z, order)])
         for k in range(steps):
-            result[1, k] = max(result[1, k], loop.leak(z).max())
+            result[1, k] = max(result[1, k], loop.loss(z).max())
             z = loop.advance(z)
-            sums[k % order] = loop.adder @ np.abs(z[-len(loop.start) :])
+            sums[k % order] = loop.window_sum @ np.abs(z[-loop.width :])  # replaces the oldest
             result[0, k] = max(result[0, k], sums.sum(axis=0).max())
             if result[0, k] > ceiling:
                 steps = k + 1

@@ -32,7 +32,15 @@ class Communication:
 def communication_needs(
     plant: Plant, controller: Controller, locality: Locality = UNCONSTRAINED
 ) -> Communication:
-    """Measure the controller against the plant's network and a constraint."""
+    """Measure the controller against the plant's network and a constraint.
+
+    Args:
+        plant, controller: the loop.
+        locality: the constraint that `on_support` and `speed_needed` refer to.
+
+    Returns:
+        The `Communication`: links, hops and speed that the nonzero entries use.
+    """
     links = communication(plant, controller)
     hops, tap = links.hops, links.delay + 1
     age = tap - locality.delay

@@ -5,14 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
 import numpy as np
-import scipy.sparse as sp
 
 from twostep.analysis import norms
-from twostep.analysis.local_loop import fastest_form
-from twostep.analysis.stability import delta, output_matrix
+from twostep.local.loops import fastest_form
 from twostep.model.checks import Array
 from twostep.model.closed_loop import ClosedLoop
-from twostep.model.controller import Controller
+from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.taps import require_fit, residual, stack
 
@@ -20,23 +18,22 @@ _MOST_STEPS = 100_000
 _LQR_WORK = 5e10  # multiply-adds: some seconds
 
 
-def fir_difference(plant: Plant, controller: Controller, desired: ClosedLoop) -> dict[str, float]:
+def fir_difference(loop: Loop, desired: ClosedLoop) -> dict[str, float]:
     """`cl_diff_x` and `cl_diff_u`: `‖implemented - desired‖ / ‖desired‖` in the H2 norm.
 
-    The impulse response of the stable controller is summed until it has died out. Both are left out
+    The impulse response of the stable loop is summed until it has died out. Both are left out
     if that takes over 100,000 steps, and one is if its desired map is zero.
     """
     taps = (tap.toarray() for tap in stack(desired.Phi_x, desired.Phi_u))
-    after = repeat(np.zeros((plant.n + plant.m, plant.n)), _MOST_STEPS)
-    return _difference(plant, controller, chain(taps, after), desired.horizon)
+    after = repeat(np.zeros(loop.outputs[0].shape), _MOST_STEPS)
+    return _difference(loop, chain(taps, after), desired.horizon)
 
 
-def lqr_difference(
-    plant: Plant, controller: Controller, K: Array, radius: float
-) -> dict[str, float]:
+def lqr_difference(loop: Loop, K: Array, radius: float) -> dict[str, float]:
     """The same against the closed loop of the gain K, unless the loop is both large and slow."""
+    plant = loop.plant
     steps = math.log(1e-9) / math.log(max(radius, 0.1) ** 2)
-    if steps * plant.n**2 * (plant.m + 10 * controller.order) > _LQR_WORK:
+    if steps * plant.n**2 * (plant.m + 10 * loop.order) > _LQR_WORK:
         return {}
 
     def taps() -> Iterator[Array]:
@@ -45,17 +42,14 @@ def lqr_difference(
             yield np.vstack([x, u := K @ x])
             x = plant.A @ x + plant.B @ u
 
-    return _difference(plant, controller, taps(), 1)
+    return _difference(loop, taps(), 1)
 
 
-def _difference(
-    plant: Plant, controller: Controller, wanted: Iterable[Array], least_steps: int
-) -> dict[str, float]:
-    n = plant.n
-    last_row = fastest_form(-sp.hstack(delta(plant, controller)[::-1], "csr"))
-    C = fastest_form(output_matrix(controller))
-    z = np.eye(n * controller.order, n, n - n * controller.order)
-    missed, size = np.zeros((2, n + plant.m))  # squares, per row of [x; u]
+def _difference(loop: Loop, wanted: Iterable[Array], least_steps: int) -> dict[str, float]:
+    n = loop.plant.n
+    last_row, C = fastest_form(loop.A[-loop.width :]), fastest_form(loop.C)
+    z = np.eye(loop.size, n, n - loop.size)
+    missed, size = np.zeros((2, C.shape[0]))  # squares, per row of [x; u]
     for k, tap in enumerate(wanted, 1):
         miss = C @ z - tap
         missed += np.einsum("ij,ij->i", miss, miss)
@@ -74,6 +68,13 @@ def truncation_error(plant: Plant, desired: ClosedLoop) -> float:
     """‖Delta‖∞ of the desired taps: how far they are from a closed loop that the plant can have.
 
     For the response of a gain K cut to T taps, this is the first tap left out, `‖(A + BK)^T‖∞`.
+
+    Args:
+        plant: the plant.
+        desired: the taps of Phi_x and Phi_u.
+
+    Returns:
+        The largest absolute row sum of `Phi_x(k+1) - A Phi_x(k) - B Phi_u(k)`, side by side.
     """
     require_fit("the desired closed loop", plant, desired.Phi_u)
     return norms.l1_induced(residual(plant, desired.Phi_x, desired.Phi_u))

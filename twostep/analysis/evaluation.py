@@ -12,20 +12,19 @@ from twostep.analysis.communication import communication_needs
 from twostep.analysis.cost import dense_cost
 from twostep.analysis.differences import fir_difference, lqr_difference, truncation_error
 from twostep.analysis.local_cost import local_cost
-from twostep.analysis.local_lqr import Estimate, lqr_optimum
-from twostep.analysis.lower_bound import LowerBound, lower_bound
-from twostep.analysis.riccati import DENSE_STATES, Lqr, dense_lqr
-from twostep.analysis.stability import (
-    delta,
-)
 from twostep.analysis.verdict import judge
 from twostep.errors import Skipped
+from twostep.local import limits
 from twostep.model import checks
 from twostep.model.controller import Controller
+from twostep.model.estimate import Estimate
+from twostep.model.loop import Loop
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
-from twostep.model.taps import stack
-from twostep.plants.statespace import as_plant
+from twostep.optimum.local_lqr import lqr_optimum
+from twostep.optimum.lower_bound import LowerBound, lower_bound
+from twostep.optimum.lqr import Lqr, dense_lqr
 
 EXACT_RESIDUAL = 1e-5  # the largest ‖Delta‖∞ of a design that promises Delta = 0
 
@@ -91,14 +90,24 @@ def evaluate(
     from the certificate and the cost from local impulse responses; see `estimated`.
 
     Args:
+        plant, controller: the loop.
         locality: the constraint to measure against; by default the one it was designed for.
         workers: threads for the analysis of a large plant.
+
+    Returns:
+        The `Evaluation`. `docs/metrics.md` defines each of its metrics.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> found = twostep.evaluate(plant, twostep.two_step_local(plant, locality))
+        >>> found.status, round(found.lqr_cost_ratio, 4), round(found.optimality_gap, 4)
+        ('solved', 1.021, 0.0072)
     """
     plant = as_plant(plant)
     design = controller.design
     locality = locality or design.locality or UNCONSTRAINED
-    delta_norm = norms.l1_induced(delta(plant, controller))
-    taps = stack(controller.Rc, controller.Mc)
+    loop = controller.close(plant)
+    delta_norm, taps = norms.l1_induced(loop.Delta), loop.outputs
     found: dict[str, Any] = {
         "reason": design.note,
         "extra": design.metrics,
@@ -117,27 +126,23 @@ def evaluate(
         return Evaluation(**found)
 
     workers = checks.whole("workers", workers, 1)
-    verdict = judge(plant, controller, workers)
+    verdict = judge(loop, workers)
     found |= verdict.findings
+    if found["status"] == "unstable" and design.note:
+        found["reason"] += f"; {design.note}"
     exact = verdict.stable and verdict.dense
-    optimal = dense_lqr(plant) if exact or plant.n <= DENSE_STATES else None
+    optimal = dense_lqr(plant) if exact or plant.n <= limits.DENSE_STATES else None
     if verdict.stable:
-        found |= _costs(plant, controller, optimal, verdict.dense, workers)
+        found |= _costs(loop, optimal, verdict.dense, workers)
         if design.desired is not None:
-            found |= fir_difference(plant, controller, design.desired)
+            found |= fir_difference(loop, design.desired)
         elif design.desires_lqr and optimal and "spectral_radius" in found:
-            found |= lqr_difference(plant, controller, optimal.K, found["spectral_radius"])
+            found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
     return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
 
 
-def _costs(
-    plant: Plant, controller: Controller, optimal: Lqr | None, dense: bool, workers: int
-) -> dict[str, Any]:
-    cost = (
-        Estimate(dense_cost(plant, controller), 0)
-        if dense
-        else local_cost(plant, controller, workers)
-    )
+def _costs(loop: Loop, optimal: Lqr | None, dense: bool, workers: int) -> dict[str, Any]:
+    cost = Estimate(dense_cost(loop)) if dense else local_cost(loop, workers)
     if math.isinf(cost.value):
         return {"reason": "stable, but too slow to measure its cost"}
     found: dict[str, Any] = {"lqr_cost": cost.value}
@@ -145,7 +150,7 @@ def _costs(
         found |= {"lqr_cost_error": cost.error, "estimated": ("lqr_cost",)}
     try:
         optimum = (
-            Estimate(float(np.trace(optimal.P)), 0) if optimal else lqr_optimum(plant, workers)
+            Estimate(float(np.trace(optimal.P))) if optimal else lqr_optimum(loop.plant, workers)
         )
     except Skipped:
         return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}

@@ -7,91 +7,106 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis.cost import stage_weight
-from twostep.analysis.local_loop import (
-    FIRST_HALO,
-    Cover,
-    LocalLoop,
-    LocalLoops,
-    Tiling,
-    fastest_form,
-)
-from twostep.analysis.local_lqr import Estimate
-from twostep.analysis.stability import delta
-from twostep.model import windows
+from twostep.local import sets
+from twostep.local.loops import FIRST_HALO, LocalLoop, LocalLoops, batches, fastest_form, impulses
+from twostep.local.tiling import Windows
 from twostep.model.checks import Array, Sparse
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
-from twostep.model.taps import joint_pattern, stack
-from twostep.parallel import run_blocks
+from twostep.model.estimate import Estimate
+from twostep.model.loop import Loop
+from twostep.model.taps import joint_pattern
+from twostep.parallel import run_batches
 
 TOLERANCE = 1e-6  # the relative error that responses are lengthened and windows widened for
 _MOST_STEPS = 20_000
 _MOST_ENTRIES = 2e9  # of the responses of all columns at one time; no window is widened beyond it
+_DIVERGED = 1e16  # the mean square of a response that is taken to grow without end
 
 
 @dataclass(frozen=True, eq=False)
-class LocalOutput:
-    """`[x; u] = C z` near the windows of a `LocalLoop`, and the weight on it.
+class Responses:
+    """All that it takes to follow the noise through a batch of windows.
 
     Attributes:
-        rows: windows of the states and inputs that each window's responses reach.
+        start: the impulses, with one noise of each window in each column.
+        count: how many noises that is in all.
+        rows: for each window, the entries of `[x; u]` that its responses reach.
+        C, weight: the loop's output on those rows, and the weight on it.
     """
 
+    loop: LocalLoop
+    start: Array
+    count: int
     rows: Sparse
     C: Sparse | Array
     weight: Sparse
 
 
-class Responses:
-    """Cuts the dynamics and the output of any block out of a closed loop."""
+class LocalResponses:
+    """Cuts the `Responses` of any batch of windows out of a loop.
 
-    def __init__(self, plant: Plant, controller: Controller, reach: Sparse | None = None) -> None:
-        self.Delta = delta(plant, controller)
-        self._loops = LocalLoops(self.Delta)
-        self._taps = stack(controller.Rc, controller.Mc)[::-1]
-        self._weight = stage_weight(plant)
-        if reach is None:  # row j: the states and inputs that delta_j moves
-            reach = sp.csr_array(joint_pattern(self._taps).T)
-        self._reach = reach
+    Args:
+        pattern: a loop to lay the windows out for, whose nonzero entries contain this one's.
+    """
 
-    def on(self, tiles: Sparse, wide: Sparse) -> tuple[LocalLoop, LocalOutput]:
-        """The closed loop on the windows `wide` of `tiles`."""
-        rows = windows.neighbours(wide, self._reach)
-        C = sp.hstack([windows.restrict(tap, rows, wide) for tap in self._taps], "csr")
-        output = LocalOutput(rows, fastest_form(C), windows.restrict(self._weight, rows, rows))
-        return self._loops.on(tiles, wide), output
+    def __init__(self, loop: Loop, pattern: Loop | None = None) -> None:
+        pattern = pattern or loop
+        self._loop, self._local = loop, LocalLoops(loop, pattern.Delta)
+        self._moves = sp.csr_array(joint_pattern(pattern.outputs).T)  # row j: what delta_j moves
+
+    def on(self, windows: Windows) -> Responses:
+        """The responses to the noises that enter the tiles of these windows."""
+        loop, members = self._loop, windows.members
+        noises = sets.neighbours(windows.tiles, loop.noise)
+        rows = sets.neighbours(members, self._moves)
+        C = sp.hstack([sets.restrict(tap, rows, members) for tap in loop.outputs[::-1]], "csr")
+        weight = sets.restrict(loop.plant.stage_weight, rows, rows)
+        start = impulses(loop.noise, windows, noises)
+        return Responses(self._local.on(windows), start, noises.nnz, rows, fastest_form(C), weight)
+
+    def fitting_windows(self) -> Windows:
+        """The first windows that are wide enough for these responses."""
+        windows = self._local.windows(halo := FIRST_HALO)
+        while not windows.whole:  # a batch from the middle shows cheaply whether the halo will do
+            every = batches(windows)
+            value, error = _energy(self.on(windows[every[len(every) // 2]]))
+            if error <= 3 * TOLERANCE * value < math.inf:
+                break
+            wider = self._local.windows(halo := halo + halo // 2)
+            if wider.entries > _MOST_ENTRIES or wider.entries == windows.entries:
+                break
+            windows = wider
+        return windows
 
 
 class Energy:
-    """Follows the impulse responses of a block until what is left of them is negligible.
+    """Follows the impulse responses of a batch until what is left of them is negligible.
 
     Iterating yields z and `weight C z` at each step. Afterwards `value` is their cost, infinite if
     they did not die out, and `error` estimates what the cuts in time and in space left out.
     """
 
-    def __init__(self, loop: LocalLoop, output: LocalOutput, tolerance: float) -> None:
-        self._loop, self._output, self._tolerance = loop, output, tolerance
+    def __init__(self, responses: Responses, tolerance: float) -> None:
+        self._responses, self._tolerance = responses, tolerance
         self.value, self.error = math.inf, 0.0
 
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
-        loop, output = self._loop, self._output
-        z, columns = loop.impulse(), loop.start.sum()
-        lost = np.zeros((loop.adder.shape[0], z.shape[1]))
+        responses, loop = self._responses, self._responses.loop
+        z = loop.impulse(responses.start)
+        lost = np.zeros((loop.window_sum.shape[0], z.shape[1]))
         total, before = 0.0, math.inf
         stretch = max(loop.order, 4)
         for _ in range(_MOST_STEPS // stretch):
             recent = 0.0
             for _ in range(stretch):
-                y = output.C @ z
-                weighted = output.weight @ y
+                y = responses.C @ z
+                weighted = responses.weight @ y
                 recent += float(np.vdot(y, weighted))
                 yield z, weighted
-                lost += loop.leak(z)
+                lost += loop.loss(z)
                 z = loop.advance(z)
             total += recent
-            size = float(np.vdot(z, z)) / columns
-            if not size < 1e16:
+            size = float(np.vdot(z, z)) / responses.count
+            if not size < _DIVERGED:
                 return
             # The stretches to come are taken to shrink as the last one did.
             tail = recent**2 / (before - recent) if recent < before < math.inf else math.inf
@@ -99,38 +114,22 @@ class Energy:
             if tail <= self._tolerance * total and size <= math.sqrt(self._tolerance):
                 # What left a window would have cost about as much as a new impulse of its size.
                 self.value = total + tail
-                self.error = tail + float(np.vdot(lost, lost)) * total / columns
+                self.error = tail + float(np.vdot(lost, lost)) * total / responses.count
                 return
 
 
-def local_cost(plant: Plant, controller: Controller, workers: int = 1) -> Estimate:
+def local_cost(loop: Loop, workers: int = 1) -> Estimate:
     """The LQR cost, or infinity where the responses do not die out within 20,000 steps."""
-    responses = Responses(plant, controller)
-    cover = fitting_cover(responses, Tiling(responses.Delta))
-    results = run_blocks(
-        _energy, lambda block: responses.on(*cover.cut(block)), cover.blocks, "cost", workers
+    local = LocalResponses(loop)
+    windows = local.fitting_windows()
+    results = run_batches(
+        _energy, lambda batch: (local.on(windows[batch]),), batches(windows), "cost", workers
     )
     return Estimate(*map(float, np.sum(results, axis=0)))
 
 
-def fitting_cover(responses: Responses, tiling: Tiling) -> Cover:
-    """The first cover that is wide enough for these responses."""
-    halo = FIRST_HALO
-    cover = tiling.cover(halo)
-    while not cover.whole:  # a block from the middle shows cheaply whether the halo will do
-        middle = cover.blocks[len(cover.blocks) // 2]
-        value, error = _energy(*responses.on(*cover.cut(middle)))
-        if error <= 3 * TOLERANCE * value < math.inf:
-            break
-        wider = tiling.cover(halo := halo + halo // 2)
-        if wider.entries > _MOST_ENTRIES or wider.entries == cover.entries:
-            break
-        cover = wider
-    return cover
-
-
-def _energy(loop: LocalLoop, output: LocalOutput) -> tuple[float, float]:
-    energy = Energy(loop, output, TOLERANCE)
+def _energy(responses: Responses) -> tuple[float, float]:
+    energy = Energy(responses, TOLERANCE)
     for _ in energy:
         pass
     return energy.value, energy.error

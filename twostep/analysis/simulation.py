@@ -29,8 +29,18 @@ def simulate(
     The run starts from a controller at rest and leaves the one passed in as it was.
 
     Args:
+        plant, controller: the loop.
         w: (steps, n) disturbances, or (steps, n, runs) for several runs side by side.
         x0: the first state, shaped like `w[0]`; zero by default.
+
+    Returns:
+        The `Trajectory`, of `steps + 1` states and inputs.
+
+    Example:
+        >>> plant = twostep.make_plant(A=1.0, B=1.0)
+        >>> halving = twostep.Controller([[[1.0]]], [[[-0.5]]])
+        >>> twostep.simulate(plant, halving, w=np.zeros((3, 1)), x0=[8.0]).x.ravel()
+        array([8., 4., 2., 1.])
     """
     require_fit("the controller", plant, controller.Mc)
     noise = checks.real_array("w", w)
@@ -53,10 +63,16 @@ def simulate(
 def impulse_response(
     plant: Plant, controller: Controller, steps: int, state: int | None = None
 ) -> Trajectory:
-    """The first `steps` taps of the implemented closed loop, with tap 1 at index 0.
+    """The first taps of the implemented closed loop, with tap 1 at index 0.
 
-    `x` is (steps, n, n) and `u` is (steps, m, n). With `state`, an index from 0, only that state is
-    disturbed and the last axis is dropped.
+    Args:
+        plant, controller: the loop.
+        steps: the number of taps.
+        state: an index from 0, to disturb only that state.
+
+    Returns:
+        A `Trajectory` whose `x` is (steps, n, n) and whose `u` is (steps, m, n). With `state`, the
+        last axis is dropped.
     """
     steps = checks.whole("steps", steps, 1)
     if state is None:

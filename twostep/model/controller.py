@@ -7,14 +7,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.checks import Array, MatrixLike
 from twostep.model.closed_loop import ClosedLoop
+from twostep.model.loop import Loop
+from twostep.model.plant import Plant
 from twostep.model.support import Locality
-from twostep.model.taps import Taps, tap_pair
+from twostep.model.taps import Taps, require_fit, residual, tap_pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,12 @@ class Controller:
         object.__setattr__(twin, "design", replace(self.design, **changes))
         object.__setattr__(twin, "_past", deque(maxlen=self.order - 1))
         return twin
+
+    def close(self, plant: Plant) -> Loop:
+        """The loop around `plant`, with `Delta(k) = Rc(k+1) - A Rc(k) - B Mc(k)`."""
+        require_fit("the controller", plant, self.Mc)
+        noise = sp.eye_array(plant.n, format="csr")
+        return Loop(plant, residual(plant, self.Rc, self.Mc), self.Rc, self.Mc, noise)
 
     def step(self, x: ArrayLike) -> Array:
         """Take the state `x[t]` and return the input `u[t]`.

@@ -17,7 +17,12 @@ _CSR_PARTS = ("data", "indices", "indptr")
 
 
 def save_controller(controller: Controller, path: str | os.PathLike[str]) -> None:
-    """Write the taps to `path`, which ends up whole or untouched."""
+    """Write the taps to `path`, which ends up whole or untouched.
+
+    Args:
+        controller: its taps are saved, and its `design` is not.
+        path: the `.npz` file to write.
+    """
     m, n = controller.Mc[0].shape
     arrays = {"format": FORMAT, "order": controller.order, "states": n, "inputs": m}
     for name, taps in (("Rc", controller.Rc), ("Mc", controller.Mc)):
@@ -28,7 +33,14 @@ def save_controller(controller: Controller, path: str | os.PathLike[str]) -> Non
 
 
 def load_controller(path: str | os.PathLike[str]) -> Controller:
-    """Read a `controller.npz`. `.Rc` and `.Mc` hold sparse taps, with tap 1 at index 0."""
+    """Read a saved controller.
+
+    Args:
+        path: a file from `save_controller`, such as a job's `controller.npz`.
+
+    Returns:
+        The `Controller`, whose `Rc` and `Mc` hold sparse taps with tap 1 at index 0.
+    """
     try:
         with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as file:
             if (version := int(file["format"])) > FORMAT:

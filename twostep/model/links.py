@@ -95,6 +95,12 @@ def communication(plant: Plant, controller: Controller) -> Links:
     """The links that the nonzero entries of the taps need. Tap k uses values k - 1 steps old.
 
     An input that sits at several nodes makes each of them a listener.
+
+    Args:
+        plant, controller: the loop.
+
+    Returns:
+        The `Links`, to print, iterate over or save as CSV.
     """
     if not isinstance(plant, Plant) or not isinstance(controller, Controller):
         raise InputError(

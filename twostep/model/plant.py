@@ -1,6 +1,7 @@
 """The plant: dynamics, cost weights and network."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -45,6 +46,11 @@ class Plant:
         """The number of inputs."""
         return int(self.B.shape[1])
 
+    @cached_property
+    def stage_weight(self) -> Sparse:
+        """The (n + m, n + m) weight `diag(Q, R)` on `[x; u]`."""
+        return sp.csr_array(sp.block_diag([self.Q, self.R]))
+
     def __repr__(self) -> str:
         return f"Plant({self.n} states, {self.m} inputs, {self.network.size} nodes)"
 
@@ -67,8 +73,19 @@ def make_plant(
         B: (n, m). A vector of length n is a single input.
         Q: (n, n) positive semidefinite, a vector of its diagonal, or a scalar. Identity by default.
         R: (m, m) positive definite, likewise.
-        state_node, input_node, graph: the network; see `make_network`.
+        state_node: the node of each state, as numbers or text. By default each state is its own
+            node, labelled 1 to n.
+        input_node: the node of each input. By default an input sits at every node that it drives.
+        graph: who hears whom: the adjacency matrix in sorted label order, or a NetworkX graph on
+            the labels. By default two nodes talk when A couples them in either direction.
         dt: the sample time to record. Nothing is discretised here.
+
+    Returns:
+        The `Plant`.
+
+    Example:
+        >>> twostep.make_plant([[1, 0.1], [0, 1]], [0, 0.1], state_node=["cart", "cart"])
+        Plant(2 states, 1 inputs, 1 nodes)
     """
     A, B = checks.matrix("A", A), checks.matrix("B", B)
     n = A.shape[0]

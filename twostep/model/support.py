@@ -70,7 +70,16 @@ class Support:
 
 
 def make_support(network: Network, locality: Locality, order: int) -> Support:
-    """The support of a controller of `order` taps."""
+    """The entries of the taps that a constraint leaves free.
+
+    Args:
+        network: `plant.network`.
+        locality: what the controller may communicate.
+        order: the number of taps.
+
+    Returns:
+        The `Support`: Boolean patterns `R` and `M`, one for each tap.
+    """
     return support_within(network, locality.reaches(order))
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from twostep.errors import InputError
 from twostep.model.checks import MatrixLike
 from twostep.model.plant import Plant, make_plant
+from twostep.model.statespace import is_statespace, time_base
 from twostep.plants.continuous import check_discretization, discretize
 
 
@@ -28,45 +29,15 @@ def from_statespace(
         dt: the sample time, which a continuous-time system needs.
         discretization: `zoh` or `euler`; see `discretize`.
         Q, R, state_node, input_node, graph: as for `make_plant`.
+
+    Returns:
+        The discrete-time `Plant`.
     """
-    if not _is_statespace(system):
+    if not is_statespace(system):
         raise InputError(f"system must be a StateSpace, got {type(system).__name__}")
     check_discretization(discretization)
-    # No dt is "continuous" in SciPy, but "either" in python-control, where 0 is "continuous".
-    either = system.dt is None and hasattr(system, "isctime")
-    continuous = dt is not None if either else not system.dt
-    own_dt = None if system.dt is True or not system.dt else system.dt  # True: discrete, unknown
-    if continuous and dt is None:
-        raise InputError(
-            "the system is continuous-time; give a sample time: from_statespace(system, dt=...)"
-        )
-    if own_dt is not None and dt not in (None, own_dt):
-        raise InputError(f"the system is already discrete-time with dt = {own_dt:g}; leave dt out")
+    continuous, dt = time_base(system, dt)
     plant = make_plant(
-        system.A,
-        system.B,
-        Q,
-        R,
-        state_node=state_node,
-        input_node=input_node,
-        graph=graph,
-        dt=own_dt or dt,
+        system.A, system.B, Q, R, state_node=state_node, input_node=input_node, graph=graph, dt=dt
     )
     return discretize(plant, dt, discretization) if continuous and dt is not None else plant
-
-
-def as_plant(plant: Any) -> Plant:
-    """A `Plant` as it is, and a discrete-time `StateSpace` with the default weights and network."""
-    if isinstance(plant, Plant):
-        return plant
-    if not _is_statespace(plant):
-        raise InputError(
-            f"plant must be a Plant or a StateSpace, got {type(plant).__name__}; "
-            "make one with make_plant(A, B) or load_plant(path)"
-        )
-    return from_statespace(plant)
-
-
-def _is_statespace(value: Any) -> bool:
-    """By its attributes, so that python-control need not be installed."""
-    return all(hasattr(value, name) for name in ("A", "B", "C", "D", "dt"))

@@ -1,1 +1,1 @@
-"""Back ends that solve the synthesis problems: cvxpy and direct linear algebra."""
+"""Back ends that solve the synthesis problems: cvxpy, direct linear algebra and descent."""

@@ -7,11 +7,13 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.model import checks, tap_maps, windows
+from twostep.local import sets
+from twostep.model import checks
 from twostep.model.checks import Array, Indices, Mask, Sparse
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import Taps
+from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS
 
 
@@ -105,7 +107,7 @@ class Unknowns:
     def __init__(self, plant: Plant, support: Support) -> None:
         self.plant = plant
         self.patterns = tap_maps.column_patterns(support)
-        fixed = windows.local_indices(self.patterns) == 0
+        fixed = sets.local_indices(self.patterns) == 0
         self._free = free = np.flatnonzero(~fixed)
         # A support may leave nothing free, and cvxpy has no empty variables.
         self.variable = cp.Variable(max(len(free), 1))
@@ -117,7 +119,7 @@ class Unknowns:
             cp.Constant(place) @ self.variable + fixed.astype(float),
             self.patterns.indices // size,
             self.patterns.indices % size,
-            windows.owners(self.patterns),
+            sets.owners(self.patterns),
             (support.order, size, plant.n),
         )
 
@@ -147,7 +149,7 @@ class Unknowns:
         # Each column of Z meets only a few columns of L, and a thin QR of those leaves one row per
         # entry. Handed all the rows, Clarabel fails on a chain of 20. The fixed entry goes last,
         # so that it adds a constant and no fill.
-        columns = windows.members(self.patterns)
+        columns = sets.members(self.patterns)
         factors = (np.linalg.qr(L[:, np.roll(rows, -1)], mode="r") for rows in columns)
         blocks = sp.block_diag([sp.csr_array(np.roll(factor, 1, axis=1)) for factor in factors])
         return _euclidean(cp.Constant(blocks) @ self.taps.values, name)

@@ -1,19 +1,19 @@
 """Least squares and linear equations in the taps, one small dense problem a column."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
-from twostep.model import tap_maps, windows
+from twostep.local import sets
 from twostep.model.checks import Array, Sparse
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.monitor import phase
+from twostep.solvers import tap_maps
 
 
 def least_squares(plant: Plant, support: Support, maps: list[Sparse | Array]) -> Controller:
@@ -32,35 +32,6 @@ def least_squares(plant: Plant, support: Support, maps: list[Sparse | Array]) ->
 def column_problems(patterns: Sparse, maps: list[Sparse | Array]) -> Iterator[Array]:
     """For each column of Z, the maps on top of each other, cut to that column's entries."""
     by_column: list[Any] = [sp.csc_array(L) if sp.issparse(L) else L for L in maps]
-    for entries in windows.members(patterns):
+    for entries in sets.members(patterns):
         parts = [L[:, entries] for L in by_column]
         yield np.vstack([L[np.unique(L.indices)].toarray() if sp.issparse(L) else L for L in parts])
-
-
-@dataclass(frozen=True, eq=False)
-class Solutions:
-    """The solutions of `F v = G`: all v with `row_space v = row_space smallest`.
-
-    Attributes:
-        smallest: the least-squares solution of least norm.
-        row_space: (rank, columns of F), orthonormal rows.
-        consistent: for each column of G, whether `smallest` solves the equation.
-    """
-
-    smallest: Array
-    row_space: Array
-    consistent: Array
-
-
-def solutions(F: Array, G: Array, tolerance: float) -> Solutions:
-    """Solve `F v = G`, counting as zero what is below `tolerance` times the norm of `[F G]`.
-
-    That applies to the singular values of F, and to the part of G outside the range that is left:
-    the test `rank F = rank [F G]`.
-    """
-    U, singular, Vt = np.linalg.svd(F, full_matrices=False)
-    zero = tolerance * max(singular.max(initial=0), np.linalg.norm(G, axis=0).max(), 1)
-    rank = int(np.sum(singular > zero))
-    inside = U[:, :rank].T @ G
-    outside = np.linalg.norm(G - U[:, :rank] @ inside, axis=0)
-    return Solutions(Vt[:rank].T @ (inside / singular[:rank, None]), Vt[:rank], outside <= zero)

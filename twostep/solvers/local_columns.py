@@ -1,9 +1,9 @@
-"""Step two as one small least-squares problem a column, given the LQR solution of its patch.
+"""Step two as one small least-squares problem a column, given the LQR solution of its window.
 
 For the LQR closed loop Phi, the error `E = [Rc; Mc] - Phi (I + Delta)` is `Mc - K Rc` passed
-through a filter that keeps energy. So, with `W = R + B'PB` and E weighted by Q and R,
+through a filter that keeps energy. So, with `Omega = R + B'PB` and E weighted by Q and R,
 
-    ‖E‖² = sum over k of ‖Mc(k) - K Rc(k)‖²_W
+    ‖E‖² = sum over k of ‖Mc(k) - K Rc(k)‖²_Omega
 
 over an infinite horizon, and Phi itself is never needed.
 """
@@ -12,54 +12,52 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twostep.analysis.doubling import lqr_gain
-from twostep.analysis.local_lqr import patch_riccati
-from twostep.model import windows
+from twostep.linalg.least_squares import minimise_quadratic
+from twostep.linalg.riccati import lqr_gain
+from twostep.local import sets
+from twostep.local.plants import PlantWindows
 from twostep.model.checks import Array, Indices, Mask, Sparse
-from twostep.model.patches import Patches
 from twostep.model.plant import Plant
 from twostep.monitor import phase
-from twostep.solvers.lasso import minimise_quadratic
-
-_BATCH_ENTRIES = 100_000  # of the Gram matrices that are solved together
+from twostep.optimum.local_lqr import window_riccati
 
 
 @dataclass(frozen=True, eq=False)
-class ColumnBlock:
-    """All that a worker needs for the core columns of some patches.
+class ColumnBatch:
+    """All that a worker needs for the columns of the tiles of some windows.
 
     Attributes:
-        matrices: A, B, Q and R of the patches.
-        patch: the patch of each column.
+        matrices: A, B, Q and R of the windows.
+        window: the window of each column.
         starts: column c has the entries `starts[c]` to `starts[c + 1]`; the first is fixed at 1.
-        tap, local: each entry's tap, from 0, and its index in the patch's `[x; u]`.
+        tap, local: each entry's tap, from 0, and its index in the window's `[x; u]`.
     """
 
     matrices: tuple[Array, Array, Array, Array]
-    patch: Indices
+    window: Indices
     starts: Indices
     tap: Indices
     local: Indices
 
 
-def column_block(plant: Plant, patches: Patches, patterns: Sparse) -> ColumnBlock:
-    """The problems of the patches' core columns, with `patterns` from `column_patterns`."""
-    entries = patterns[patches.core.indices]
-    patch = windows.owners(patches.core)
-    owner = patch[windows.owners(entries)]
+def column_batch(plant: Plant, windows: PlantWindows, patterns: Sparse) -> ColumnBatch:
+    """The problems of the columns of the windows' tiles, with `patterns` from `column_patterns`."""
+    entries = patterns[windows.tiles.indices]
+    window = sets.owners(windows.tiles)
+    owner = window[sets.owners(entries)]
     tap, row = np.divmod(entries.indices, plant.n + plant.m)
     local = np.empty(len(row), dtype=np.int64)
     for chosen, members, first, offset in (
-        (row < plant.n, patches.states, 0, 0),
-        (row >= plant.n, patches.inputs, plant.n, patches.largest),
+        (row < plant.n, windows.members, 0, 0),
+        (row >= plant.n, windows.inputs, plant.n, windows.largest),
     ):
-        position, _ = windows.locate(members, owner[chosen], row[chosen] - first)
+        position, _ = sets.locate(members, owner[chosen], row[chosen] - first)
         local[chosen] = offset + position - members.indptr[owner[chosen]]
-    return ColumnBlock(patches.matrices(plant), patch, entries.indptr, tap, local)
+    return ColumnBatch(windows.matrices(plant), window, entries.indptr, tap, local)
 
 
-def solve_block(
-    block: ColumnBlock, delta_weights: list[float], ridge: float, l1_weight: float
+def solve_batch(
+    batch: ColumnBatch, delta_weights: list[float], ridge: float, l1_weight: float
 ) -> tuple[Array, Array]:
     """Minimise `‖E‖² + weight ‖Delta‖² + ridge ‖v‖² + l1_weight ‖v‖₁` over the free entries v.
 
@@ -67,24 +65,24 @@ def solve_block(
         For each weight, the value of every entry and the objective.
     """
     # Off the network, arrays may be misaligned, and NumPy then rounds differently.
-    A, B, Q, R = (np.require(M, requirements="A") for M in block.matrices)
+    A, B, Q, R = (np.require(M, requirements="A") for M in batch.matrices)
     with phase("step_one"):
-        K, W = lqr_gain(A, B, R, patch_riccati(A, B, Q, R))
+        K, Omega = lqr_gain(A, B, R, window_riccati(A, B, Q, R))
     with phase("step_two"):
         count, n, m = B.shape
-        miss = np.concatenate([-K, np.broadcast_to(np.eye(m), W.shape)], axis=2)  # u - K x
+        miss = np.concatenate([-K, np.broadcast_to(np.eye(m), Omega.shape)], axis=2)  # u - K x
         step = np.zeros((count, n + m, n + m))  # [A B], padded to a square
         step[:, :n, :n], step[:, :n, n:] = A, B
-        forms = (miss.mT @ (W @ miss), step[:, :n].mT @ step[:, :n], step)
+        forms = (miss.mT @ (Omega @ miss), step[:, :n].mT @ step[:, :n], step)
 
-        values = np.ones((len(delta_weights), len(block.tap)))
+        values = np.ones((len(delta_weights), len(batch.tap)))
         objectives = np.zeros(len(delta_weights))
-        lengths = np.diff(block.starts)
-        for columns in windows.batches(lengths, _BATCH_ENTRIES):
+        lengths = np.diff(batch.starts)
+        for columns in sets.batches(lengths):
             offsets = np.arange(lengths[columns].max())
             real = offsets < lengths[columns, None]
-            entry = block.starts[columns, None] + offsets * real
-            error, residual = _grams(block, forms, n, block.patch[columns], entry, real)
+            entry = batch.starts[columns, None] + offsets * real
+            error, residual = _grams(batch, forms, n, batch.window[columns], entry, real)
             for i, weight in enumerate(delta_weights):
                 v, value = _solve(error + weight * residual, real[:, 1:], ridge, l1_weight)
                 values[i, entry[:, 1:][real[:, 1:]]] = v[real[:, 1:]]
@@ -93,17 +91,17 @@ def solve_block(
 
 
 def _grams(
-    block: ColumnBlock,
+    batch: ColumnBatch,
     forms: tuple[Array, Array, Array],
     n: int,
-    patch: Indices,
+    window: Indices,
     entry: Indices,
     real: Mask,
 ) -> tuple[Array, Array]:
     """The quadratic forms of ‖E‖² and ‖Delta‖² in each column's entries; zero in the padding."""
     size = forms[0].shape[1]
-    local, tap = block.local[entry], block.tap[entry]
-    pairs = ((patch[:, None] * size + local) * size)[:, :, None] + local[:, None, :]
+    local, tap = batch.local[entry], batch.tap[entry]
+    pairs = ((window[:, None] * size + local) * size)[:, :, None] + local[:, None, :]
     lag = np.where(real, tap, -2)[:, :, None] - np.where(real, tap, -4)[:, None, :]
     error, square, step = (form.take(pairs) for form in forms)
     same = lag == 0

@@ -32,9 +32,12 @@ def solve_taps(
     """Minimise the sum of `terms` over the taps on `support`.
 
     Args:
+        plant: the plant.
+        support: the free entries, from `make_support`.
         terms, constraints: functions of the `Unknowns` that return cvxpy objects.
         infeasible: the message for `Infeasible`.
         tidy: called after the solve, to zero what the solver left at round-off.
+        solver: a `Solver`, or its name.
 
     Returns:
         The controller, with the solver's name and the objective at its taps in `design`.

@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import Infeasible, SolverFailed
-from twostep.model import windows
+from twostep.local import sets
+from twostep.local.plants import PlantWindows
 from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.plant import Plant
 from twostep.model.support import Support
@@ -18,7 +19,6 @@ from twostep.solvers.containment import Responses, contain
 Result = TypeVar("Result")
 
 _RESIDUAL = 1e-8  # the error in a column's dynamics that still counts as zero
-_BATCH_ENTRIES = 100_000  # per matrix of a batch, so that a batch stays in the cache
 
 
 def unconstrained_fir(plant: Plant, horizon: int) -> tuple[Taps, Taps]:
@@ -36,19 +36,17 @@ def localised_fir(plant: Plant, support: Support) -> tuple[Taps, Taps]:
     """Phi_x and Phi_u on the support: each column is solved on its own neighbourhood."""
     with phase("modelling"):
         # Row j of each pattern here is column j of a tap.
-        R, M = (_shared(lambda P: windows.as_windows(P.T), taps) for taps in (support.R, support.M))
+        R, M = (_shared(lambda P: sets.as_sets(P.T), taps) for taps in (support.R, support.M))
         held, inputs = _union(R), _union(M)
         # The window also holds the states just outside the support, which must stay at zero.
         states = _union([held, held @ plant.A.astype(bool).T, inputs @ plant.B.astype(bool).T])
         x, u = np.zeros((support.order, states.nnz)), np.zeros((support.order, inputs.nnz))
     forbidden, residual, done = np.zeros(plant.n), np.zeros(plant.n), 0
-    for batch in windows.batches(windows.sizes(states) + windows.sizes(inputs), _BATCH_ENTRIES):
+    for batch in sets.batches(sets.sizes(states) + sets.sizes(inputs)):
         result = _solve_batch(plant, batch, states[batch], inputs[batch], R, M)
         forbidden[batch], residual[batch] = result.forbidden[:, 0], result.residual[:, 0]
         for values, local, members in ((x, result.x, states), (u, result.u, inputs)):
-            window, index = np.nonzero(
-                np.arange(local.shape[2]) < windows.sizes(members)[batch, None]
-            )
+            window, index = np.nonzero(np.arange(local.shape[2]) < sets.sizes(members)[batch, None])
             values[:, members.indptr[batch[window]] + index] = local[:, window, index, 0]
         done += len(batch)
         progress("columns", done, plant.n)
@@ -60,9 +58,9 @@ def _solve_batch(
     plant: Plant, batch: Indices, states: Sparse, inputs: Sparse, R: list[Sparse], M: list[Sparse]
 ) -> Responses:
     with phase("modelling"):
-        local = windows.local_matrices(plant, states, inputs)
-        free_states = _shared(lambda P: windows.mask(states, P[batch]), R)
-        free_inputs = _shared(lambda P: windows.mask(inputs, P[batch]), M)
+        local = PlantWindows(R[0][batch], states, inputs).matrices(plant)
+        free_states = _shared(lambda P: sets.mask(states, P[batch]), R)
+        free_inputs = _shared(lambda P: sets.mask(inputs, P[batch]), M)
     with phase("solver"):
         return contain(*local, free_states, free_inputs, free_states[0][..., None].astype(float))
 
@@ -74,12 +72,12 @@ def _shared(function: Callable[[Sparse], Result], patterns: Sequence[Sparse]) ->
 
 
 def _union(patterns: list[Sparse]) -> Sparse:
-    return windows.as_windows(joint_pattern(tuple({id(P): P for P in patterns}.values())))
+    return sets.as_sets(joint_pattern(tuple({id(P): P for P in patterns}.values())))
 
 
 def _from_columns(values: Array, members: Sparse) -> Taps:
     """One tap per row of `values`, which is laid out like `members`."""
-    rows = windows.with_values(members, np.arange(members.nnz)).T.tocsr()
+    rows = sets.with_values(members, np.arange(members.nnz)).T.tocsr()
     taps = []
     for tap in values[:, rows.data]:
         kept = np.flatnonzero(tap)

@@ -2,10 +2,10 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
-from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.fir import LQR_COST, Objective, design_fir
+from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
 
 
 def centralized(
@@ -20,12 +20,23 @@ def centralized(
     """Minimise H2² subject to `Delta = 0`. The closed loop is its own implementation.
 
     Args:
+        plant: the plant.
         locality: ignored. This method is the reference that the constrained ones aim for.
         horizon: the number of taps, T.
         zero_last_tap: force `Phi_x(T) = 0`, as the paper does. False is the textbook form.
         objective: what to minimise in place of H2².
+        solver: a `Solver`, or its name.
+
+    Returns:
+        The `Controller` of `horizon` taps.
 
     Raises:
         Infeasible: some disturbance cannot be driven to zero within the horizon.
+
+    Example:
+        >>> plant = twostep.chain()
+        >>> controller = twostep.centralized(plant)
+        >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
+        1.0015
     """
     return design_fir(as_plant(plant), UNCONSTRAINED, horizon, zero_last_tap, objective, solver)

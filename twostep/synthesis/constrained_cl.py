@@ -2,10 +2,10 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
-from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.fir import LQR_COST, Objective, design_fir
+from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
 
 
 def constrained_cl(
@@ -17,7 +17,14 @@ def constrained_cl(
     objective: Objective = LQR_COST,
     solver: SolverLike = "auto",
 ) -> Controller:
-    """Minimise H2² subject to `Delta = 0` on the support. The arguments are `centralized`'s.
+    """Minimise H2² subject to `Delta = 0` on the support.
+
+    Args:
+        plant, locality: the plant, and how far the closed loop may spread a disturbance.
+        horizon, zero_last_tap, objective, solver: as for `centralized`.
+
+    Returns:
+        The `Controller` of `horizon` taps.
 
     Raises:
         Infeasible: some disturbance cannot be contained, as is usual with sparse actuation.

@@ -5,13 +5,13 @@ from typing import Any
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
-from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.escalation import first_certified, weight_ladder
-from twostep.synthesis.step_one import FIR, StepOne
-from twostep.synthesis.step_two import checked_order, implement
+from twostep.synthesis.steps.escalation import first_certified, weight_ladder
+from twostep.synthesis.steps.step_one import FIR, StepOne
+from twostep.synthesis.steps.step_two import checked_order, implement
 
 
 def two_step(
@@ -31,11 +31,23 @@ def two_step(
     """Minimise `‖E‖_F + delta_weight ‖Delta‖∞ + ‖[Rc; Mc]‖∞` on the support, after step one.
 
     Args:
+        plant, locality: the plant, and what the controller may communicate.
         horizon, zero_last_tap, step_one: the desired closed loop; by default `centralized`'s.
         order: the number of taps of the controller; `horizon` by default.
-        escalate: multiply `delta_weight` by 10 until the stability certificate passes, in at most
-            `attempts` solves. A weight of 0 is followed by 0.01.
+        delta_weight: more of it buys stability with cost.
+        escalate, attempts: multiply `delta_weight` by 10 until the stability certificate passes, in
+            at most `attempts` solves. A weight of 0 is followed by 0.01.
+        solver: a `Solver`, or its name.
         options: any other argument of `implement`.
+
+    Returns:
+        The `Controller`. It may be unstable; `evaluate` tells.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> controller = twostep.two_step(plant, locality, order=2)
+        >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
+        1.0333
     """
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
@@ -58,5 +70,14 @@ def two_step(
 def two_step_low_order(
     plant: Plant, locality: Locality = UNCONSTRAINED, *, order: int = 2, **options: Any
 ) -> Controller:
-    """`two_step` with a controller of order 2."""
+    """`two_step` with a controller of order 2.
+
+    Args:
+        plant, locality: the plant, and what the controller may communicate.
+        order: the number of taps.
+        options: any other argument of `two_step`.
+
+    Returns:
+        The `Controller`. It may be unstable; `evaluate` tells.
+    """
     return two_step(plant, locality, order=order, **options)

@@ -4,19 +4,21 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import Infeasible
-from twostep.model import checks, tap_maps
+from twostep.linalg.least_squares import solutions
+from twostep.model import checks
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.monitor import phase
-from twostep.plants.statespace import as_plant
+from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
-from twostep.solvers.linear import column_problems, solutions
+from twostep.solvers.linear import column_problems
 from twostep.solvers.program import solve_taps
-from twostep.synthesis.implementation_space import RANK_TOLERANCE
-from twostep.synthesis.step_one import FIR, StepOne
-from twostep.synthesis.step_two import checked_order, implementation_order, require_tractable
+from twostep.synthesis.steps.implementation_space import RANK_TOLERANCE
+from twostep.synthesis.steps.step_one import FIR, StepOne
+from twostep.synthesis.steps.step_two import checked_order, implementation_order, require_tractable
 
 
 def two_step_exact(
@@ -31,7 +33,16 @@ def two_step_exact(
     tolerance: float = RANK_TOLERANCE,
     solver: SolverLike = "auto",
 ) -> Controller:
-    """Step one as in `two_step`, then `implement_exactly`."""
+    """Step one as in `two_step`, then `implement_exactly`.
+
+    Args:
+        plant, locality: the plant, and what the controller may communicate.
+        horizon, order, zero_last_tap, step_one, solver: as for `two_step`.
+        size_norm, tolerance: as for `implement_exactly`.
+
+    Returns:
+        The smallest `Controller` that has the desired closed loop.
+    """
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
     desired = step_one.design(plant, horizon, zero_last_tap, solver)
@@ -55,8 +66,12 @@ def implement_exactly(
     The result has the desired closed loop, yet may be internally unstable.
 
     Args:
+        plant, desired, locality, order, solver: as for `implement`.
         size_norm: the norm to minimise, as in `implement`.
         tolerance: the rank tolerance, as in `implementation_space`.
+
+    Returns:
+        The smallest such `Controller`.
 
     Raises:
         Infeasible: there is no such controller. The message says why.

@@ -6,18 +6,20 @@ from contextlib import nullcontext
 import numpy as np
 
 from twostep.errors import InputError, Skipped
-from twostep.model import checks, tap_maps, windows
+from twostep.local import sets
+from twostep.local.plants import LocalPlants, PlantWindows
+from twostep.model import checks
 from twostep.model.checks import Sparse
 from twostep.model.controller import Controller, Design
-from twostep.model.patches import Patches, Patchwork
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
-from twostep.parallel import dask_cluster, run_blocks
-from twostep.plants.statespace import as_plant
+from twostep.parallel import dask_cluster, run_batches
+from twostep.solvers import tap_maps
 from twostep.solvers.choice import SolverLike, as_solver
-from twostep.solvers.local_columns import column_block, solve_block
-from twostep.synthesis.escalation import first_certified, weight_ladder
+from twostep.solvers.local_columns import column_batch, solve_batch
+from twostep.synthesis.steps.escalation import first_certified, weight_ladder
 
 
 def two_step_local(
@@ -42,14 +44,27 @@ def two_step_local(
     horizon, on a window around each tile of nodes. ‖E‖ is weighted by Q and R.
 
     Args:
+        plant, locality: the plant, and what the controller may communicate.
+        order: the number of taps.
+        delta_weight: more of it buys stability with cost.
+        ridge, l1_weight: these make the entries small, and the second makes some of them zero.
         halo: hops around a tile that its Riccati equation sees; at least one more than the
             controller spans. Slow, strongly coupled plants need more.
         tile: nodes in a tile.
-        escalate: multiply `delta_weight` by 4 until the stability certificate passes, in at most
-            `attempts` tries.
-        workers: threads for the blocks of columns. The result does not depend on it.
-        scheduler: the address of a Dask scheduler, whose cluster then does the blocks.
+        escalate, attempts: multiply `delta_weight` by 4 until the stability certificate passes, in
+            at most `attempts` tries.
+        workers: threads for the batches of windows. The result does not depend on it.
+        scheduler: the address of a Dask scheduler, whose cluster then does the batches.
         solver: only `auto` and `structured` apply.
+
+    Returns:
+        The `Controller`, with the weight that it settled on in `design.metrics`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> controller = twostep.two_step_local(plant, locality)
+        >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
+        1.021
     """
     plant = as_plant(plant)
     if not as_solver(solver).prefers_structured:
@@ -64,14 +79,14 @@ def two_step_local(
 
     with phase("modelling"):
         patterns = tap_maps.column_patterns(make_support(plant.network, locality, order))
-        patches = Patchwork(plant, tile).patches(hops)
-        patches.require_tractable()
+        windows = LocalPlants(plant, tile).windows(hops)
+        windows.require_tractable()
     jobs = workers if scheduler is None else -1
 
     def tries() -> Iterator[tuple[float, Controller]]:
         # The Riccati equations are most of the work, so one more pass serves all later weights.
         for some in filter(None, (weights[:1], weights[1:])):
-            controllers = _solve(plant, patches, patterns, some, penalties, jobs)
+            controllers = _solve(plant, windows, patterns, some, penalties, jobs)
             yield from zip(some, controllers, strict=True)
 
     with nullcontext() if scheduler is None else dask_cluster(scheduler):
@@ -81,25 +96,25 @@ def two_step_local(
 
 def _solve(
     plant: Plant,
-    patches: Patches,
+    windows: PlantWindows,
     patterns: Sparse,
     weights: list[float],
     penalties: tuple[float, float],
     workers: int,
 ) -> Iterator[Controller]:
-    batches = patches.batches()
+    batches = windows.batches()
     with phase("solver"):
-        results = run_blocks(
-            solve_block,
-            lambda batch: (column_block(plant, patches[batch], patterns), weights, *penalties),
+        results = run_batches(
+            solve_batch,
+            lambda batch: (column_batch(plant, windows[batch], patterns), weights, *penalties),
             batches,
             "columns",
             workers,
         )
-    columns = patches.core[np.concatenate(batches)].indices  # in the order they were solved
+    columns = windows.tiles[np.concatenate(batches)].indices  # in the order they were solved
     solved, back = patterns[columns], np.argsort(columns)
     for i in range(len(weights)):
-        values = windows.with_values(solved, np.concatenate([entries[i] for entries, _ in results]))
+        values = sets.with_values(solved, np.concatenate([entries[i] for entries, _ in results]))
         objective = sum(float(objectives[i]) for _, objectives in results)
         taps = tap_maps.to_taps(plant, patterns, values[back].data)
         yield Controller(*taps, Design("structured", objective))

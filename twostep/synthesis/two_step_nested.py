@@ -8,12 +8,12 @@ from twostep.errors import Infeasible, SolverFailed
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
-from twostep.plants.statespace import as_plant
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.step_one import FIR, StepOne
-from twostep.synthesis.step_two import checked_order, implement
+from twostep.synthesis.steps.step_one import FIR, StepOne
+from twostep.synthesis.steps.step_two import checked_order, implement
 
 _MARGIN = 1e-6  # how far below 1 a gamma must be for the solver to tell the difference
 
@@ -36,8 +36,14 @@ def two_step_nested(
     The result is stable by the small-gain theorem.
 
     Args:
+        plant, locality: the plant, and what the controller may communicate.
+        horizon, order, zero_last_tap, step_one, solver: as for `two_step`.
+        error_norm: the norm of E, one of `NORMS`.
         delta_norm: `l1_induced`, `l1_columns` or `l1_norm`, for which that theorem holds.
         tolerance: the search over gamma stops at this share of the feasible range.
+
+    Returns:
+        The `Controller`, with its gamma in `design.metrics`.
 
     Raises:
         Infeasible: no controller on the support has `‖Delta‖ < 1`.

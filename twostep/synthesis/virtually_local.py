@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from twostep.model import checks, tap_maps
+from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
-from twostep.plants.statespace import as_plant
+from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import least_squares
 from twostep.solvers.program import Term, require_modest, solve_taps
@@ -28,9 +29,21 @@ def virtually_local(
     """Minimise `H2² + delta_weight ‖Delta‖` on the support. The result may be unstable.
 
     Args:
+        plant, locality: the plant, and what the controller may communicate.
         horizon, order: the number of taps is `order`, or `horizon` without one.
         delta_norm: the norm of Delta; with `frobenius_squared` the problem is quadratic.
         terms: further terms, each a function from the `Unknowns` to a cvxpy expression.
+        delta_weight: more of it buys stability with cost.
+        solver: a `Solver`, or its name.
+
+    Returns:
+        The `Controller`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> controller = twostep.virtually_local(plant, locality)
+        >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
+        1.2944
     """
     plant = as_plant(plant)
     horizon = checks.tap_count("horizon", horizon)

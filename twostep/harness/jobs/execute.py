@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from twostep.analysis.evaluation import evaluate
-from twostep.analysis.lower_bound import LowerBound, lower_bound
-from twostep.analysis.riccati import require_stabilisable
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
 from twostep.harness.jobs.job import Job, Outcome
@@ -26,6 +24,8 @@ from twostep.model.controller_file import save_controller
 from twostep.model.plant import Plant
 from twostep.model.support import Locality
 from twostep.monitor import ProgressCallback, watch
+from twostep.optimum.lower_bound import LowerBound, lower_bound
+from twostep.optimum.lqr import require_stabilisable
 
 Design = tuple[Plant, Controller]
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import twostep
 from twostep.analysis.norms import l1_induced
-from twostep.analysis.stability import delta
 from twostep.errors import TwostepError
 from twostep.harness.messages import explain, root_cause
 from twostep.harness.record import RESULT, read_record
@@ -55,7 +54,7 @@ class Designs:
         # Delta depends on A and B, so it shows up a plant file that was edited after the run.
         recorded = runs.metric("delta_norm").iloc[0]
         if controller.Mc[0].shape != (plant.m, plant.n) or not math.isclose(
-            l1_induced(delta(plant, controller)), recorded, rel_tol=1e-9, abs_tol=1e-9
+            l1_induced(controller.close(plant).Delta), recorded, rel_tol=1e-9, abs_tol=1e-9
         ):
             raise Unavailable("the plant has changed since the sweep")
         return plant, controller

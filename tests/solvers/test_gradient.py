@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import twostep
+from tests import reference
+from tests.reference import PAPER, localities, random_controller, random_plant, seeds
+from twostep.solvers.true_cost import TrueCost
+
+
+@settings(max_examples=15)
+@pytest.mark.parametrize("dense", [True, False])
+@given(seeds, localities, st.integers(1, 3))
+def test_the_gradient_matches_finite_differences_of_the_simulated_cost(
+    dense, seed, locality, order
+):
+    plant = random_plant(seed, radius=0.6)
+    start = random_controller(plant, locality, order, seed, size=0.03)
+    cost = TrueCost(plant, twostep.make_support(plant.network, locality, order), start, dense)
+    entries = cost.entries(start)
+    value, gradient = cost(entries)
+    step = 1e-6 * np.random.default_rng(seed).normal(size=len(entries))
+    up, here, down = (
+        reference.simulated_cost(plant, cost.controller(entries + k * step), 100)
+        for k in (1, 0, -1)
+    )
+    assert value == pytest.approx(here, rel=1e-8)
+    assert gradient @ step == pytest.approx((up - down) / 2, rel=1e-5, abs=1e-11)
+
+
+def test_windows_give_the_gradient_of_the_lyapunov_equations():
+    plant = twostep.chain(280, jitter=0.2)
+    start = twostep.two_step_local(plant, PAPER, l1_weight=0.02)  # some free entries are zero
+    support = twostep.make_support(plant.network, PAPER, 2)
+    exact, local = (TrueCost(plant, support, start, dense) for dense in (True, None))
+    (value, gradient), (estimate, approximate) = (f(f.entries(start)) for f in (exact, local))
+    assert 0 < abs(estimate - value) <= 1e-6 * value
+    assert np.linalg.norm(approximate - gradient) <= 1e-4 * np.linalg.norm(gradient)
+
+
+@pytest.mark.parametrize("dense", [True, False])
+def test_an_unstable_controller_costs_infinity(dense):
+    plant = twostep.chain()
+    start = twostep.lqr_truncated(plant, PAPER)
+    cost = TrueCost(plant, twostep.make_support(plant.network, PAPER, 1), start, dense)
+    assert cost(-cost.entries(start))[0] == np.inf

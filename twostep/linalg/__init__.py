@@ -1,0 +1,1 @@
+"""Riccati and Lyapunov equations, eigenvalues and least squares: matrices and nothing else."""

@@ -1,0 +1,10 @@
+"""The one way to cut a large problem into small ones.
+
+    o--o--o--o--o--o--o--o--o--o--o--o--o--o
+          |halo |   tile    |halo |
+          |        window         |
+
+The tiles share out the states, each state to one tile. A window is a tile with the halo around it.
+It is solved as if nothing lay outside, and answers for its tile alone. A batch is a group of
+windows that are worked on together.
+"""

@@ -1,0 +1,24 @@
+"""The sizes at which dense algebra ends and windows begin."""
+
+from twostep.errors import Skipped
+from twostep.model.plant import Plant
+
+DENSE_STATES = 1000  # the most states for which anything forms a dense n x n matrix per tap
+DENSE_LOOP = 2000  # the largest loop, in states times taps, that is made dense as a rule
+LAST_RESORT = 6000  # and the largest that is made dense when windows fail: some minutes
+SMALL_LOOP = 256  # up to this many states, following a response on windows saves nothing
+LARGEST_WINDOW = 4000  # states; its Riccati equation takes minutes
+
+
+def fits_dense(plant: Plant, loop_size: int) -> bool:
+    """Whether a loop of this size around the plant is analysed exactly, with dense matrices."""
+    return plant.n <= DENSE_STATES and loop_size <= DENSE_LOOP
+
+
+def require_dense(plant: Plant, what: str) -> None:
+    """Skip a dense computation on a plant that is too large for it."""
+    if plant.n > DENSE_STATES:
+        raise Skipped(
+            f"{what} is dense and takes at most {DENSE_STATES:,} states, not {plant.n:,}; "
+            "use method=two_step_local"
+        )

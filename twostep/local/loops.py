@@ -1,0 +1,122 @@
+"""A loop on windows, for analyses that never make it dense.
+
+A response that starts in a tile is followed on its window. What would leave the window is dropped,
+but measured, so that every result can say how much it may have lost.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.local import limits, sets
+from twostep.local.tiling import Tiling, Windows, whole_windows
+from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.loop import Loop
+from twostep.model.taps import Taps, joint_pattern
+
+FIRST_HALO = 4  # in steps of the loop, each of which spans a few hops
+_TILE = 32  # states; a larger tile shares its halo among more responses, but makes each longer
+_BATCH_ENTRIES = 150_000  # of a batch's responses at one time: in the cache, yet worth a task
+_DENSE_SHARE = 0.08  # the share of nonzeros above which a dense product is the quicker
+
+
+@dataclass(frozen=True, eq=False)
+class LocalLoop:
+    """The dynamics on a batch of windows, `width` states in all, that do not interact.
+
+    One column of z carries a response on every window at once.
+
+    Attributes:
+        last_row: (width, order width), the last block row of A.
+        edge: the entries of z that partly leave their window in one step.
+        edge_loss: (windows, edge), how much of each does.
+        window_sum: (windows, width), which adds up the entries of each window.
+    """
+
+    last_row: Sparse | Array
+    edge: Indices
+    edge_loss: Sparse
+    window_sum: Sparse
+
+    @property
+    def width(self) -> int:
+        """The size of one block of z."""
+        return int(self.last_row.shape[0])
+
+    @property
+    def order(self) -> int:
+        """The number of blocks of z."""
+        return int(self.last_row.shape[1] // self.width)
+
+    def impulse(self, start: Array, block: int = -1) -> Array:
+        """z with `start` in one of its blocks; the last is the newest."""
+        z = np.zeros((self.order, *start.shape))
+        z[block] = start
+        return z.reshape(-1, start.shape[1])
+
+    def advance(self, z: Array) -> Array:
+        """`A z`."""
+        return np.concatenate([z[self.width :], self.last_row @ z])
+
+    def loss(self, z: Array) -> Array:
+        """(windows, columns): a bound on the 1-norm that the next step drops from each response."""
+        return self.edge_loss @ np.abs(z[self.edge])
+
+
+class LocalLoops:
+    """A loop whose states are tiled along the pattern of Delta.
+
+    Args:
+        pattern: taps to tile along in place of Delta, whose entries they must contain.
+    """
+
+    def __init__(self, loop: Loop, pattern: Taps | None = None) -> None:
+        self._width, self._pattern = loop.width, pattern or loop.Delta
+        self._oldest_first = loop.Delta[::-1]
+        self._column_sums = [abs(tap).sum(axis=0) for tap in self._oldest_first]
+
+    @cached_property
+    def _tiling(self) -> Tiling:
+        return Tiling(sp.csr_array(joint_pattern(self._pattern).T), _TILE)
+
+    def windows(self, halo: int) -> Windows:
+        """Windows of `halo` steps, or whole ones where they would hold half the loop anyway."""
+        if self._width > limits.SMALL_LOOP:
+            windows = self._tiling.windows(halo)
+            if 2 * windows.members.nnz < self._width * len(windows):
+                return windows
+        return whole_windows(self._width, limits.SMALL_LOOP)
+
+    def on(self, windows: Windows) -> LocalLoop:
+        """The dynamics on a batch of windows."""
+        members = windows.members
+        inside = sp.hstack([sets.restrict(D, members, members) for D in self._oldest_first], "csr")
+        total = np.concatenate([sums[members.indices] for sums in self._column_sums])
+        lost = total - abs(inside).sum(axis=0)
+        edge = np.flatnonzero(lost > 1e-13 * total)  # anything less is the round-off of the sums
+        where = (sets.owners(members)[edge % members.nnz], np.arange(len(edge)))
+        edge_loss = sp.csr_array((lost[edge], where), (len(windows), len(edge)))
+        window_sum = sp.csr_array((np.ones(members.nnz), np.arange(members.nnz), members.indptr))
+        return LocalLoop(fastest_form(-inside), edge, edge_loss, window_sum)
+
+
+def batches(windows: Windows) -> list[Indices]:
+    """Runs of windows whose responses are followed together. A whole window goes alone."""
+    every = np.arange(len(windows))
+    batch = every if windows.whole else windows.members.indptr[:-1] // (_BATCH_ENTRIES // _TILE)
+    return np.split(every, np.flatnonzero(np.diff(batch)) + 1)
+
+
+def impulses(matrix: Sparse, windows: Windows, columns: Sparse) -> Array:
+    """(width, most columns): for each window, its set of `columns` of the matrix, side by side."""
+    blocks = sets.restrict(matrix, windows.members, columns)
+    start = np.zeros((windows.members.nnz, sets.sizes(columns).max()))
+    start[sets.owners(blocks), sets.local_indices(columns)[blocks.indices]] = blocks.data
+    return start
+
+
+def fastest_form(matrix: Sparse) -> Sparse | Array:
+    """The matrix, made dense if products with it are then quicker."""
+    return matrix.toarray() if matrix.nnz > _DENSE_SHARE * np.prod(matrix.shape) else matrix

@@ -1,0 +1,115 @@
+"""Many sets of indices at once, and the parts of a sparse matrix that they pick out.
+
+The sets are the rows of a Boolean CSR matrix with sorted indices. A member's place in its row is
+its local index. Tiles, windows and the entries of each column of the taps are all kept this way.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from twostep.model.checks import Array, Indices, Mask, Sparse, narrow
+
+BATCH_ENTRIES = 100_000  # in each stack of matrices: few enough for the cache, yet worth a task
+
+# A batch is padded to its largest set. It takes in sets down to this share of that size, less a few
+# members. A lower share wastes more on padding, and a higher one makes more batches.
+_LIKE_SHARE, _LIKE_SLACK = 0.75, 4
+
+
+def as_sets(pattern: Sparse) -> Sparse:
+    """Any sparse pattern in the form that the functions here expect."""
+    sets = sp.csr_array(pattern, dtype=bool)
+    sets.sum_duplicates()
+    return narrow(sets)
+
+
+def with_values(sets: Sparse, values: NDArray[Any]) -> Sparse:
+    """The matrix that has one of `values` at each stored member."""
+    return sp.csr_array((values, sets.indices, sets.indptr), sets.shape)
+
+
+def sizes(sets: Sparse) -> Indices:
+    """How many members each set has."""
+    return np.diff(sets.indptr)
+
+
+def members(sets: Sparse) -> list[Indices]:
+    """The members of each set."""
+    return np.split(sets.indices, sets.indptr[1:-1])
+
+
+def owners(sets: Sparse) -> Indices:
+    """The set of each stored member."""
+    return np.repeat(np.arange(sets.shape[0]), sizes(sets))
+
+
+def local_indices(sets: Sparse) -> Indices:
+    """The local index of each stored member."""
+    return np.arange(sets.nnz) - np.repeat(sets.indptr[:-1], sizes(sets))
+
+
+def locate(sets: Sparse, owner: Indices, member: Indices) -> tuple[Indices, Mask]:
+    """Where each (owner, member) pair is stored in `sets.indices`, and whether it is at all."""
+    width = np.int64(sets.shape[1])
+    keys = np.append(owners(sets) * width + sets.indices, np.iinfo(np.int64).max)
+    wanted = owner * width + member
+    position = np.searchsorted(keys, wanted)
+    return position, keys[position] == wanted
+
+
+def neighbours(sets: Sparse, pattern: Sparse) -> Sparse:
+    """`sets @ pattern`, in a time that does not grow with the width of `pattern`."""
+    picked = pattern[sets.indices]
+    starts = picked.indptr[sets.indptr]
+    shape = (sets.shape[0], pattern.shape[1])
+    return as_sets(sp.csr_array((np.ones(picked.nnz, bool), picked.indices, starts), shape))
+
+
+def restrict(matrix: Sparse, rows: Sparse, columns: Sparse) -> Sparse:
+    """The block-diagonal matrix whose block c is `matrix[rows[c], columns[c]]`."""
+    picked = matrix[rows.indices]
+    row = owners(picked)
+    column, inside = locate(columns, owners(rows)[row], picked.indices)
+    starts = np.append(0, np.cumsum(np.bincount(row[inside], minlength=rows.nnz)))
+    return sp.csr_array((picked.data[inside], column[inside], starts), (rows.nnz, columns.nnz))
+
+
+def restrict_dense(matrix: Sparse, rows: Sparse, columns: Sparse, pad: float = 0.0) -> Array:
+    """The same blocks as one (count, most rows, most columns) array, padded with `pad` times I."""
+    blocks = restrict(matrix, rows, columns)
+    dense = np.zeros((rows.shape[0], sizes(rows).max(), sizes(columns).max()))
+    row = owners(blocks)
+    dense[owners(rows)[row], local_indices(rows)[row], local_indices(columns)[blocks.indices]] = (
+        blocks.data
+    )
+    if pad:
+        block, spare = np.nonzero(np.arange(dense.shape[1]) >= sizes(rows)[:, None])
+        dense[block, spare, spare] = pad
+    return dense
+
+
+def mask(sets: Sparse, subsets: Sparse) -> Mask:
+    """(count, most members) Boolean: which local indices of each set are in its subset."""
+    result = np.zeros((sets.shape[0], sizes(sets).max()), dtype=bool)
+    owner = owners(subsets)
+    position, inside = locate(sets, owner, subsets.indices)
+    result[owner[inside], local_indices(sets)[position[inside]]] = True
+    return result
+
+
+def batches(size: Indices, entries: float = BATCH_ENTRIES) -> Iterator[Indices]:
+    """Group sets of like size so that each group's padded squares hold about `entries`."""
+    order = np.argsort(-size, kind="stable")
+    negated = -size[order]  # ascending, as a search needs
+    start = 0
+    while start < len(order):
+        largest = max(int(size[order[start]]), 1)
+        smallest = _LIKE_SHARE * largest - _LIKE_SLACK
+        alike = int(np.searchsorted(negated, -smallest, side="right"))
+        stop = max(min(alike, start + int(entries // largest**2)), start + 1)
+        yield np.sort(order[start:stop])
+        start = stop

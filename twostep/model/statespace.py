@@ -1,0 +1,45 @@
+"""State-space objects, python-control's and SciPy's, where a plant is expected."""
+
+from typing import Any
+
+from twostep.errors import InputError
+from twostep.model.plant import Plant, make_plant
+
+
+def as_plant(plant: Any) -> Plant:
+    """Take a plant in either form that the methods accept.
+
+    Args:
+        plant: a `Plant`, or a discrete-time `StateSpace` of python-control or SciPy.
+
+    Returns:
+        The `Plant` as it is, or the system's A and B with the default weights and network.
+    """
+    if isinstance(plant, Plant):
+        return plant
+    if not is_statespace(plant):
+        raise InputError(
+            f"plant must be a Plant or a StateSpace, got {type(plant).__name__}; "
+            "make one with make_plant(A, B) or load_plant(path)"
+        )
+    return make_plant(plant.A, plant.B, dt=time_base(plant, None)[1])
+
+
+def is_statespace(value: Any) -> bool:
+    """By its attributes, so that python-control need not be installed."""
+    return all(hasattr(value, name) for name in ("A", "B", "C", "D", "dt"))
+
+
+def time_base(system: Any, dt: float | None) -> tuple[bool, float | None]:
+    """Whether a `StateSpace` is continuous-time, and its sample time, given the user's `dt`."""
+    # No dt is "continuous" in SciPy, but "either" in python-control, where 0 is "continuous".
+    either = system.dt is None and hasattr(system, "isctime")
+    continuous = dt is not None if either else not system.dt
+    own_dt = None if system.dt is True or not system.dt else system.dt  # True: discrete, unknown
+    if continuous and dt is None:
+        raise InputError(
+            "the system is continuous-time; give a sample time: from_statespace(system, dt=...)"
+        )
+    if own_dt is not None and dt not in (None, own_dt):
+        raise InputError(f"the system is already discrete-time with dt = {own_dt:g}; leave dt out")
+    return continuous, own_dt or dt

@@ -1,0 +1,59 @@
+"""The unconstrained LQR solution, which every cost is measured against."""
+
+from dataclasses import dataclass
+
+from twostep.errors import InputError, SolverFailed
+from twostep.linalg.riccati import lqr_gain, stabilising_solution, unreachable_mode
+from twostep.local import limits
+from twostep.model.checks import Array
+from twostep.model.plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Lqr:
+    """The optimal law `u = K x` (note the sign), whose cost from the state x is `x' P x`."""
+
+    P: Array  # (n, n)
+    K: Array  # (m, n)
+
+
+def lqr(plant: Plant) -> Lqr:
+    """Solve `P = Q + A'PA - A'PB (R + B'PB)^-1 B'PA` for its stabilising solution.
+
+    Where Q misses a mode on the unit circle, no stabilising law attains the best cost. P is then
+    that of `Q + 1e-12 I`, which is within about 1e-6 of the infimum.
+
+    Args:
+        plant: of at most 1,000 states.
+
+    Returns:
+        The `Lqr`: P, and the gain K of `u = K x`.
+
+    Raises:
+        InputError: the plant cannot be stabilised.
+
+    Example:
+        >>> optimal = twostep.lqr(twostep.make_plant(A=1.0, B=1.0))
+        >>> optimal.P.round(4), optimal.K.round(4)
+        (array([[1.618]]), array([[-0.618]]))
+    """
+    limits.require_dense(plant, "the Riccati solution")
+    return dense_lqr(plant)
+
+
+def dense_lqr(plant: Plant) -> Lqr:
+    """`lqr` without its limit on the size."""
+    A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
+    P = stabilising_solution(A, B, Q, R)
+    if P is not None:
+        return Lqr(P, lqr_gain(A, B, R, P)[0])
+    if (mode := unreachable_mode(A, B)) is None:
+        raise SolverFailed("the Riccati equation is too ill-conditioned to solve")
+    shown = f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
+    raise InputError(f"the plant cannot be stabilised: no input reaches the mode of A at {shown}")
+
+
+def require_stabilisable(plant: Plant) -> None:
+    """Refuse a plant that no controller can stabilise. Plants beyond dense size pass unchecked."""
+    if plant.n <= limits.DENSE_STATES:
+        lqr(plant)

@@ -1,0 +1,73 @@
+"""The linear maps of SLS, as matrices that act on the taps stacked on top of each other.
+
+With `Z = [Rc(1); Mc(1); Rc(2); Mc(2); ...]`, of shape (order (n + m), n), every quantity of a
+synthesis problem is `L @ Z` for some L. That is why the problems split by columns.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.local.sets import as_sets, with_values
+from twostep.model.checks import Array, Sparse
+from twostep.model.closed_loop import ClosedLoop
+from twostep.model.plant import Plant
+from twostep.model.support import Support
+from twostep.model.taps import Taps, stack
+
+
+def column_patterns(support: Support) -> Sparse:
+    """(n, order (n + m)) Boolean: row j lists the entries of column j of Z.
+
+    The first entry of each row is `Rc(1)[j, j]`, which is fixed at 1. The others are free.
+    """
+    return as_sets(sp.vstack(stack(support.R, support.M)).T)
+
+
+def to_taps(plant: Plant, patterns: Sparse, values: Array) -> tuple[Taps, Taps]:
+    """Rc and Mc, from one value for each entry of `column_patterns`."""
+    Z = with_values(patterns, values).T.tocsr()
+    n, m = plant.n, plant.m
+    starts = range(0, Z.shape[0], n + m)
+    return tuple(Z[k : k + n] for k in starts), tuple(Z[k + n : k + n + m] for k in starts)
+
+
+def weight_root(plant: Plant) -> Sparse:
+    """A matrix S with `S'S = diag(Q, R)`."""
+
+    def root(W: Sparse) -> Sparse:
+        if W.nnz == np.count_nonzero(W.diagonal()):
+            return sp.diags_array(np.sqrt(np.maximum(W.diagonal(), 0)))
+        values, vectors = np.linalg.eigh(W.toarray())
+        return sp.csr_array(np.sqrt(np.maximum(values, 0))[:, None] * vectors.T)
+
+    return sp.csr_array(sp.block_diag([root(plant.Q), root(plant.R)]))
+
+
+def each_tap(matrix: Sparse, order: int) -> Sparse:
+    """The map that multiplies every tap by `matrix`."""
+    return sp.csr_array(sp.kron(sp.eye_array(order), matrix, format="csr"))
+
+
+def delta_map(plant: Plant, order: int) -> Sparse:
+    """The map from Z to `[Delta(1); ...; Delta(order)]`."""
+    following = sp.kron(
+        sp.eye_array(order, k=1), sp.eye_array(plant.n, plant.n + plant.m), format="csr"
+    )
+    return sp.csr_array(following - each_tap(sp.hstack([plant.A, plant.B]), order))
+
+
+def error_map(plant: Plant, desired: ClosedLoop, order: int) -> Array:
+    """The dense map from Z to the horizon + order taps of `E = [Rc; Mc] - Phi (I + Delta)`.
+
+    `I + Delta = z Rc - A Rc - B Mc`, so tap k of Z adds `-Phi [I 0]` to E from tap k on, and
+    `Phi [A B]` from tap k + 1 on.
+    """
+    n, size = plant.n, plant.n + plant.m
+    Phi = sp.vstack(stack(desired.Phi_x, desired.Phi_u)).toarray()
+    response = np.eye(len(Phi) + size, size)
+    response[:-size, :n] -= Phi
+    response[size:] += Phi @ sp.hstack([plant.A, plant.B])
+    result = np.zeros((len(Phi) + order * size, order * size), order="F")
+    for start in range(0, order * size, size):
+        result[start : start + len(response), start : start + size] = response
+    return result

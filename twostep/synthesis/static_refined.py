@@ -1,0 +1,29 @@
+"""The best static gain `u = K x` on the support of tap 1."""
+
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.monitor import phase
+from twostep.synthesis.lqr_truncated import lqr_truncated
+from twostep.synthesis.steps.refinement import refine
+
+
+def static_refined(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    max_iterations: int = 2000,
+    tolerance: float = 1e-6,
+) -> Controller:
+    """The best static gain on the support that `refine` finds from `lqr_truncated`.
+
+    Args:
+        plant, locality: the plant, and what the controller may communicate.
+        max_iterations, tolerance: when the descent stops; see `refine`.
+
+    Returns:
+        A `Controller` of order 1.
+    """
+    start = lqr_truncated(plant, locality)
+    with phase("step_two"), phase("solver"):
+        return refine(plant, start, max_iterations=max_iterations, tolerance=tolerance)

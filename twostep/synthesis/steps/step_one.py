@@ -1,0 +1,175 @@
+"""Step one: the desired closed loop, from SLS or from any linear controller (Proposition 1)."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from twostep.analysis.cost import taps_cost
+from twostep.analysis.simulation import impulse_response
+from twostep.analysis.stability import STABLE_RADIUS, spectral_radius
+from twostep.errors import Infeasible, InputError, Skipped
+from twostep.local.limits import fits_dense, require_dense
+from twostep.model import checks
+from twostep.model.checks import MatrixLike
+from twostep.model.closed_loop import ClosedLoop
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.model.taps import require_fit
+from twostep.monitor import phase, untimed
+from twostep.optimum.lqr import lqr
+from twostep.plants.designs import load_closed_loop, load_gain
+from twostep.solvers.choice import SolverLike
+from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
+
+_MOST_COST_RATIO = 1e8
+
+
+def design_closed_loop(
+    plant: Plant,
+    horizon: int = 20,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    zero_last_tap: bool = True,
+    objective: Objective = LQR_COST,
+    solver: SolverLike = "auto",
+) -> ClosedLoop:
+    """The best closed loop that dies out within `horizon` taps, by standard SLS.
+
+    Args:
+        plant, horizon, zero_last_tap, objective, solver: as for `centralized`.
+        locality: how far a disturbance may spread. What the controller may communicate is an
+            argument of `implement`.
+
+    Returns:
+        The `ClosedLoop`.
+
+    Example:
+        >>> twostep.design_closed_loop(twostep.chain(), horizon=20)
+        ClosedLoop(horizon 20, 10 states, 3 inputs)
+    """
+    found = design_fir(as_plant(plant), locality, horizon, zero_last_tap, objective, solver)
+    return ClosedLoop(found.Rc, found.Mc)
+
+
+def closed_loop_of(
+    plant: Plant, controller: Controller | MatrixLike, horizon: int = 20
+) -> ClosedLoop:
+    """The first `horizon` taps of the closed loop under a stabilising linear controller.
+
+    For an (m, n) gain K of `u = K x`, `Phi_x(k) = (A + BK)^(k-1)` and `Phi_u(k) = K Phi_x(k)`. Note
+    the sign: MATLAB's and python-control's `dlqr` return -K. `truncation_error` says what the cut
+    loses.
+
+    Args:
+        plant: of at most 1,000 states.
+        controller: a `Controller`, or the gain K.
+        horizon: the number of taps to keep.
+
+    Returns:
+        The `ClosedLoop`.
+    """
+    plant = as_plant(plant)
+    require_dense(plant, "a desired closed loop")
+    horizon = checks.tap_count("horizon", horizon)
+    hint = ""
+    if not isinstance(controller, Controller):
+        K = checks.matrix("the gain K", controller, (plant.m, plant.n))
+        controller, hint = Controller([np.eye(plant.n)], [K]), "; the sign is that of u = K x"
+    with phase("step_one"):
+        checkable = fits_dense(plant, plant.n * controller.order)
+        if checkable and (radius := spectral_radius(plant, controller)) >= STABLE_RADIUS:
+            raise InputError(
+                f"the controller for step one does not stabilise the plant (spectral radius "
+                f"{radius:.4g}){hint}"
+            )
+        response = impulse_response(plant, controller, horizon)
+        return ClosedLoop(response.x, response.u)
+
+
+def lqr_closed_loop(plant: Plant, horizon: int = 20) -> ClosedLoop:
+    """The first `horizon` taps of the closed loop under the Riccati gain.
+
+    Args:
+        plant: of at most 1,000 states.
+        horizon: the number of taps to keep.
+
+    Returns:
+        The `ClosedLoop`.
+    """
+    plant = as_plant(plant)
+    with phase("step_one"):
+        return closed_loop_of(plant, lqr(plant).K, horizon)
+
+
+@dataclass(frozen=True)
+class StepOne:
+    """Where a two-step method gets its desired closed loop.
+
+    Attributes:
+        source: `fir` (standard SLS), `riccati`, `gain` (K in the file `path`), or `taps` (Phi_x and
+            Phi_u in the file `path`).
+        locality, objective: for `fir`, the closed loop's own constraint and objective.
+    """
+
+    source: str = "fir"
+    path: str | os.PathLike[str] | None = None
+    locality: Locality = UNCONSTRAINED
+    objective: Objective = LQR_COST
+
+    def __post_init__(self) -> None:
+        checks.choice("step_one.source", self.source, ("fir", "riccati", "gain", "taps"))
+        if (self.path is None) == (self.source in {"gain", "taps"}):
+            raise InputError(
+                "step_one.path goes with step_one.source=gain or taps, and they need it"
+            )
+        if self.source != "fir" and not (self.locality.unconstrained and self.objective.quadratic):
+            raise InputError("step_one.locality and step_one.objective need step_one.source=fir")
+
+    def design(
+        self, plant: Plant, horizon: int, zero_last_tap: bool, solver: SolverLike
+    ) -> ClosedLoop:
+        """The desired closed loop. Taps from a file keep their own horizon."""
+        require_dense(plant, "two-step synthesis")
+        if self.source == "riccati":
+            return lqr_closed_loop(plant, horizon)
+        if self.path is not None:
+            with untimed():
+                given = (load_gain if self.source == "gain" else load_closed_loop)(self.path)
+            if not isinstance(given, ClosedLoop):
+                return closed_loop_of(plant, given, horizon)
+            require_fit(str(self.path), plant, given.Phi_u)
+            return given
+        try:
+            desired = design_closed_loop(
+                plant,
+                horizon,
+                self.locality,
+                zero_last_tap=zero_last_tap,
+                objective=self.objective,
+                solver=solver,
+            )
+        except Infeasible as error:
+            raise Infeasible(
+                f"step one: {error}; method.step_one.source=riccati needs no finite horizon"
+            ) from None
+        _require_moderate(plant, desired)
+        return desired
+
+
+def _require_moderate(plant: Plant, desired: ClosedLoop) -> None:
+    """Stopping a slow plant dead takes huge inputs, and step two then sees only their round-off."""
+    if max(abs(tap).max() for tap in desired.Phi_x) < 1e3:  # spares the usual case a Riccati solve
+        return
+    cost, optimum = taps_cost(plant, desired.Phi_x, desired.Phi_u), np.trace(lqr(plant).P)
+    if cost > _MOST_COST_RATIO * optimum > 0:
+        raise Skipped(
+            f"step one: stopping within {desired.horizon} taps costs {cost / optimum:.0e} times "
+            "LQR, too ill-conditioned to implement; raise method.horizon or set "
+            "method.step_one.source=riccati"
+        )
+
+
+FIR = StepOne()

@@ -1,0 +1,167 @@
+"""Step two: a controller on the support that nearly implements a closed loop (Section V)."""
+
+import math
+from collections.abc import Sequence
+
+import scipy.sparse as sp
+
+from twostep.errors import InputError, Skipped
+from twostep.local import sets
+from twostep.local.limits import require_dense
+from twostep.model import checks
+from twostep.model.closed_loop import ClosedLoop
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
+from twostep.model.support import UNCONSTRAINED, Locality, Support, support_within
+from twostep.model.taps import require_fit
+from twostep.monitor import phase
+from twostep.solvers import tap_maps
+from twostep.solvers.choice import NORMS, SolverLike, as_solver
+from twostep.solvers.linear import least_squares
+from twostep.solvers.program import Constraint, Term, solve_taps
+from twostep.synthesis.steps.soft_costs import SoftCosts
+
+_MOST_MAP_ENTRIES = 3e8  # of the dense map to E: 2.4 GB
+_MOST_FACTOR_ENTRIES = 5e7  # of its QR factors, which the solver has to hold
+
+
+def implement(
+    plant: Plant,
+    desired: ClosedLoop,
+    locality: Locality = UNCONSTRAINED,
+    order: int | None = None,
+    *,
+    error_weight: float = 1.0,
+    delta_weight: float = 1.0,
+    l1_weight: float = 1.0,
+    error_norm: str = "frobenius",
+    delta_norm: str = "l1_induced",
+    size_norm: str = "l1_induced",
+    gamma: float | None = None,
+    delay_weight: float = 0.0,
+    locality_weight: float = 0.0,
+    terms: Sequence[Term] = (),
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise `error_weight ‖E‖ + delta_weight ‖Delta‖ + l1_weight ‖[Rc; Mc]‖` on the support.
+
+    `E = [Rc; Mc] - Phi (I + Delta)` is zero exactly when the controller implements the desired
+    closed loop Phi. The result may be unstable; `evaluate` or `certify` tells.
+
+    Args:
+        plant: the plant.
+        desired: Phi, as from `design_closed_loop`.
+        locality: what the controller may communicate.
+        order: the number of taps, Tc; the desired horizon by default.
+        error_weight, delta_weight, l1_weight: they trade the fit to Phi, stability and size.
+        error_norm, delta_norm, size_norm: the norm of each term, one of `frobenius`,
+            `frobenius_squared`, `l1_induced`, `l1_columns`, `l1_norm` and `l1_entries`.
+        gamma: also require `‖Delta‖ <= gamma`, in `delta_norm`. With an L1 norm, any gamma below 1
+            guarantees stability.
+        delay_weight, locality_weight: the price of an entry of tap k that spans d hops is
+            `delay_weight e^(d - k) + locality_weight e^d`. Entries below 1e-6 are then dropped.
+        terms: further terms, each a function from the `Unknowns` to a cvxpy expression.
+        solver: a `Solver`, or its name.
+
+    Returns:
+        The `Controller`, with the objective's value in `design`.
+
+    Raises:
+        Infeasible: no controller on the support meets `gamma`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> controller = twostep.implement(plant, twostep.design_closed_loop(plant), locality, 2)
+        >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
+        1.0333
+    """
+    plant = as_plant(plant)
+    order = implementation_order(plant, desired, order)
+    weights = [
+        checks.number("error_weight", error_weight),
+        checks.number("delta_weight", delta_weight),
+        checks.number("l1_weight", l1_weight),
+    ]
+    norms = [
+        checks.choice("error_norm", error_norm, NORMS),
+        checks.choice("delta_norm", delta_norm, NORMS),
+        checks.choice("size_norm", size_norm, NORMS),
+    ]
+    soft = SoftCosts(
+        checks.number("delay_weight", delay_weight),
+        checks.number("locality_weight", locality_weight),
+    )
+    bound: list[Constraint] = []
+    if gamma is not None:
+        checks.number("gamma", gamma)
+        bound.append(lambda z: z.Delta.norm(delta_norm) <= gamma)
+    if not any(weights):
+        raise InputError("one of error_weight, delta_weight and l1_weight must be above 0")
+    extra: list[Term] = [soft, *terms] if soft else list(terms)
+    # Alone, a norm has the minimisers of its square, which a solver also finds where E = 0.
+    root = error_norm == "frobenius" and not (delta_weight or l1_weight or extra)
+    if root:
+        norms[0] = "frobenius_squared"
+    squared = all(n == "frobenius_squared" for n, w in zip(norms, weights, strict=True) if w)
+
+    with phase("step_two"):
+        with phase("modelling"):
+            reaches = soft.affordable(locality.reaches(order), max(weights))
+            support = support_within(plant.network, reaches)
+            require_tractable(support)
+            error = tap_maps.error_map(plant, desired, order)
+        if squared and not (extra or bound) and as_solver(solver).prefers_structured:
+            maps = [error, tap_maps.delta_map(plant, order), sp.eye_array(error.shape[1])]
+            scaled = [math.sqrt(w) * L for w, L in zip(weights, maps, strict=True) if w]
+            controller = least_squares(plant, support, scaled)
+        else:
+            standard: list[Term] = [
+                lambda z: error_weight * z.dense_norm(error, norms[0]),
+                lambda z: delta_weight * z.Delta.norm(delta_norm),
+                lambda z: l1_weight * z.taps.norm(size_norm),
+            ]
+            controller = solve_taps(
+                plant,
+                support,
+                [term for term, w in zip(standard, weights, strict=True) if w] + extra,
+                bound,
+                solver=solver,
+                infeasible=f"no controller of order {order} on the support has ‖Delta‖ <= {gamma}",
+                tidy=soft.prune if soft else None,
+            )
+        value = controller.design.objective or 0.0
+        objective = math.sqrt(error_weight * value) if root else value
+        return controller.with_design(objective=objective, locality=locality, desired=desired)
+
+
+def implementation_order(plant: Plant, desired: ClosedLoop, order: int | None) -> int:
+    """The order to use, once it is known that the dense map to E can be built."""
+    if not isinstance(desired, ClosedLoop):
+        raise InputError(f"desired must be a ClosedLoop, got {type(desired).__name__}")
+    require_fit("the desired closed loop", plant, desired.Phi_u)
+    return checked_order(plant, desired.horizon, order)
+
+
+def checked_order(plant: Plant, horizon: int, order: int | None) -> int:
+    """The same before step one, so that a plant that is too large is skipped at once."""
+    horizon = checks.tap_count("horizon", horizon)
+    order = horizon if order is None else checks.tap_count("order", order)
+    require_dense(plant, "two-step synthesis")
+    if (horizon + order) * order * (plant.n + plant.m) ** 2 > _MOST_MAP_ENTRIES:
+        raise _too_large(order)
+    return order
+
+
+def require_tractable(support: Support) -> None:
+    """Skip a support whose columns have too many free entries."""
+    entries = sets.sizes(tap_maps.column_patterns(support)).astype(float)
+    if entries @ entries / 2 > _MOST_FACTOR_ENTRIES:
+        raise _too_large(support.order)
+
+
+def _too_large(order: int) -> Skipped:
+    return Skipped(
+        f"two-step synthesis of order {order} is too large for this plant; "
+        "lower method.order or use method=two_step_local"
+    )

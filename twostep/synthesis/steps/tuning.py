@@ -1,0 +1,92 @@
+"""Searching the weights of any method on the true cost."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+
+from twostep.analysis.local_cost import local_cost
+from twostep.errors import SolverFailed
+from twostep.model import checks
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
+from twostep.monitor import progress
+
+_FIRST_STRIDE = 1.0  # decades
+_LAST_STRIDE = 0.1
+_PLATEAU_STRIDES = 3  # how far a flat first move is followed
+_FLAT = 1.01  # a move counts as flat while the cost stays within this factor
+_RANGE = 6  # decades that a weight may move from its start
+_GAIN = 1e-5  # the share by which a move must lower the cost
+
+
+def tune(
+    plant: Plant, solve: Callable[..., Controller], start: Mapping[str, float], attempts: int
+) -> Controller:
+    """The controller of least true cost among at most `attempts` calls of `solve(**weights)`.
+
+    The weights move one at a time, by factors of 10 and then by ever smaller ones. The first call
+    is at `start`, so the result is never worse than the untuned method's.
+
+    Args:
+        plant: the plant on which each controller is scored.
+        solve: a function from the weights, by name, to a controller.
+        start: the first value of each weight, above 0.
+        attempts: the most calls.
+
+    Returns:
+        That `Controller`, with its weights in `design.metrics` and every call in `design.history`.
+    """
+    plant = as_plant(plant)
+    first = {name: checks.positive(name, weight) for name, weight in start.items()}
+    attempts = checks.whole("attempts", attempts, 1)
+    tried: dict[tuple[float, ...], tuple[float, Controller | None]] = {}
+
+    def weights(point: tuple[float, ...]) -> dict[str, float]:
+        return {name: first[name] * 10**shift for name, shift in zip(first, point, strict=True)}
+
+    def cost(point: tuple[float, ...]) -> float:
+        if point not in tried:
+            if len(tried) == attempts or max(map(abs, point)) > _RANGE:
+                return math.inf
+            try:
+                controller = solve(**weights(point))
+                tried[point] = local_cost(controller.close(plant)).value, controller
+            except SolverFailed:
+                tried[point] = math.inf, None
+            progress("weights", len(tried), attempts)
+        return tried[point][0]
+
+    _search(cost, len(first))
+    found = [(value, point, c) for point, (value, c) in tried.items() if c is not None]
+    if not found:
+        raise SolverFailed(f"the solver gave up at each of {len(tried)} weights")
+    value, point, controller = min(found, key=lambda attempt: attempt[0])
+    history = tuple(
+        {f"attempt_{name}": weight for name, weight in weights(point).items()}
+        | ({"attempt_lqr_cost": value} if value < math.inf else {})
+        for point, (value, _) in tried.items()
+    )
+    return controller.with_design(
+        metrics=weights(point) | {"attempts": len(tried)},
+        history=history,
+        note=None if value < math.inf else f"none of {len(tried)} weights gave a stable controller",
+    )
+
+
+def _search(cost: Callable[[tuple[float, ...]], float], axes: int) -> None:
+    """Compass search from the origin. `cost` remembers what it has seen, so nothing is returned."""
+    best, stride = (0.0,) * axes, _FIRST_STRIDE
+    while stride >= _LAST_STRIDE:
+        before = best
+        for axis, sign in product(range(axes), (-1, 1)):
+            # The cost has plateaus where a term has saturated, so a flat move is followed further.
+            point, level = best, cost(best)
+            for _ in range(_PLATEAU_STRIDES if stride == _FIRST_STRIDE else 1):
+                point = tuple(x + sign * stride * (i == axis) for i, x in enumerate(point))
+                if cost(point) < cost(best) * (1 - _GAIN):
+                    best = point
+                elif cost(point) > level * _FLAT:
+                    break
+        if best == before:
+            stride /= 2
