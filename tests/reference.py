@@ -40,6 +40,19 @@ def random_plant(seed, radius=0.9, weights=True, actuated=None):
     return twostep.make_plant(A, B, *((Q, R) if weights else ()))
 
 
+def general_plant(seed, radius=0.9, actuated=None):
+    """`random_plant` with a cross weight, and a W that is diagonal or not, singular or not."""
+    plant, rng = random_plant(seed, radius, actuated=actuated), np.random.default_rng(seed + 1)
+    A, B, Q, R = matrices(plant)
+    N = rng.normal(size=B.shape)
+    N *= 0.8 / np.linalg.norm(N, 2)  # Q and R are at least I
+    F = np.diag(rng.uniform(0.3, 2, plant.n))
+    if seed % 2:
+        F += np.diag(rng.normal(size=plant.n - 1), 1)
+    F = F[:, 1:-1] if seed % 4 > 1 else F
+    return twostep.make_plant(A, B, Q, R, N=N, W=F @ F.T)
+
+
 def random_controller(plant, locality, order, seed, size=0.05):
     rng = np.random.default_rng(seed)
     support = twostep.make_support(plant.network, locality, order)
@@ -90,20 +103,24 @@ NORMS = {
 
 
 def riccati(plant):
-    return scipy.linalg.solve_discrete_are(*matrices(plant))
+    return scipy.linalg.solve_discrete_are(*matrices(plant), s=plant.cross_weight.toarray())
+
+
+def optimum(plant):
+    return np.trace(riccati(plant) @ plant.covariance.toarray())
 
 
 def simulated_cost(plant, controller, steps=600):
     """The energy of the impulse responses, with the controller run through `step`."""
     A, B, Q, R = matrices(plant)
     controller.reset()
-    x, total = np.eye(plant.n), 0.0
+    x, total = np.eye(plant.n), np.zeros((plant.n, plant.n))
     for _ in range(steps):
         u = controller.step(x)
-        total += np.vdot(x, Q @ x) + np.vdot(u, R @ u)
+        total += x.T @ Q @ x + 2 * x.T @ (plant.cross_weight @ u) + u.T @ R @ u
         x = A @ x + B @ u
     controller.reset()
-    return total
+    return np.vdot(total, plant.covariance.toarray())
 
 
 def on_support(plant, controller, locality):

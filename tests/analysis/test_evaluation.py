@@ -104,3 +104,16 @@ def test_communication_needs_are_those_of_the_nonzero_entries():
     assert (needs.active_inputs, needs.on_support) == (2, True)
     for tighter in twostep.Locality(4), twostep.Locality(5, 2.4), twostep.Locality(delay=1):
         assert not twostep.communication_needs(plant, controller, tighter).on_support
+
+
+@given(seeds)
+def test_the_cost_has_the_cross_weight_and_the_covariance(seed):
+    plant = reference.general_plant(seed, radius=0.6)
+    controller = random_controller(plant, FREE, 2, seed, size=0.02)
+    found, cost = (
+        twostep.evaluate(plant, controller),
+        reference.simulated_cost(plant, controller, 200),
+    )
+    assert found.lqr_cost == pytest.approx(cost, rel=1e-10)
+    assert found.lqr_cost_ratio == pytest.approx(cost / reference.optimum(plant), rel=1e-9)
+    assert twostep.evaluate(plant, twostep.lqr_truncated(plant)).lqr_cost_ratio == pytest.approx(1)

@@ -11,6 +11,7 @@ from twostep.model.checks import Sparse
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.taps import Taps
+from twostep.model.weights import is_diagonal
 
 
 def dense_cost(loop: Loop) -> float:
@@ -28,11 +29,16 @@ def dense_cost(loop: Loop) -> float:
 
 def taps_cost(plant: Plant, R: Taps, M: Taps) -> float:
     """H2², the LQR cost of the taps themselves. It is the true cost only where Delta = 0."""
-    return _energy(plant.Q, R) + _energy(plant.R, M)
+    if plant.W is not None:
+        R, M = (tuple(tap @ plant.noise for tap in taps) for taps in (R, M))
+    cost = _energy(plant.Q, R) + _energy(plant.R, M)
+    if plant.N is not None:
+        cost += 2 * sum(float((x * (plant.N @ u)).sum()) for x, u in zip(R, M, strict=True))
+    return cost
 
 
 def _energy(weight: Sparse, taps: Taps) -> float:
     diagonal = weight.diagonal()
-    if weight.nnz == np.count_nonzero(diagonal):
+    if is_diagonal(weight):
         return float(sum(np.repeat(diagonal, np.diff(tap.indptr)) @ tap.data**2 for tap in taps))
     return float(sum((tap * (weight @ tap)).sum() for tap in taps))

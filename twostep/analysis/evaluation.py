@@ -150,7 +150,7 @@ def _costs(loop: Loop, optimal: Lqr | None, dense: bool, workers: int) -> dict[s
         found |= {"lqr_cost_error": cost.error, "estimated": ("lqr_cost",)}
     try:
         optimum = (
-            Estimate(float(np.trace(optimal.P))) if optimal else lqr_optimum(loop.plant, workers)
+            Estimate(optimal.cost(loop.plant)) if optimal else lqr_optimum(loop.plant, workers)
         )
     except Skipped:
         return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}

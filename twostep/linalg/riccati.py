@@ -1,5 +1,7 @@
 """The stabilising solution of a Riccati equation, and why there may be none."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.linalg
 
@@ -11,14 +13,31 @@ _NUDGE = 1e-12  # the share of I that is added to a Q that misses a mode on the 
 _RANK_TOLERANCE = 1e-7  # of the Hautus test; a computed mode is no more accurate
 
 
-def lqr_gain(A: Array, B: Array, R: Array, P: Array) -> tuple[Array, Array]:
-    """The gain K of `u = K x` and `Omega = R + B'PB`, for one plant or a stack.
+class Regulator(NamedTuple):
+    """`x[t+1] = A x + B u` with the stage cost `x'Qx + 2 x'Nu + u'Ru`: one problem, or a stack."""
 
-    Any other input costs `(u - K x)' Omega (u - K x)` more.
-    """
-    BP = B.mT @ P
-    Omega = R + BP @ B
-    return np.asarray(-np.linalg.solve(Omega, BP @ A), dtype=np.float64), Omega
+    A: Array
+    B: Array
+    Q: Array
+    R: Array
+    N: Array
+
+    def gain(self, P: Array) -> tuple[Array, Array]:
+        """The gain K of `u = K x` for the cost-to-go P, and `Omega = R + B'PB`.
+
+        Any other input costs `(u - K x)' Omega (u - K x)` more.
+        """
+        BP = self.B.mT @ P
+        Omega = self.R + BP @ self.B
+        return np.asarray(-np.linalg.solve(Omega, BP @ self.A + self.N.mT), dtype=np.float64), Omega
+
+    def uncrossed(self) -> tuple[Array, Array, Array, Array]:
+        """A, B, Q and R for the input `u + R^-1 N'x`, which has no cross weight and the same P."""
+        A, B, Q, R, N = self
+        if not N.any():
+            return A, B, Q, R
+        shift = np.linalg.solve(R, N.mT)
+        return A - B @ shift, B, Q - N @ shift, R
 
 
 def stabilising_solution(A: Array, B: Array, Q: Array, R: Array) -> Array | None:
@@ -29,7 +48,7 @@ def stabilising_solution(A: Array, B: Array, Q: Array, R: Array) -> Array | None
             return P[0]
         try:
             schur = scipy.linalg.solve_discrete_are(A, B, weight, R)
-            decay = radius(A + B @ lqr_gain(A, B, R, schur)[0])
+            decay = radius(A + B @ Regulator(A, B, weight, R, 0 * B).gain(schur)[0])
         except (np.linalg.LinAlgError, ValueError):
             continue
         if decay < 1 - 1e-8 and _residual(A, B, weight, R, schur) <= 1e-6:
@@ -38,7 +57,7 @@ def stabilising_solution(A: Array, B: Array, Q: Array, R: Array) -> Array | None
 
 
 def _residual(A: Array, B: Array, Q: Array, R: Array, P: Array) -> float:
-    K, _ = lqr_gain(A, B, R, P)
+    K, _ = Regulator(A, B, Q, R, 0 * B).gain(P)
     return float(np.linalg.norm(Q + A.T @ P @ (A + B @ K) - P) / (np.linalg.norm(P) or 1))
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import Skipped
+from twostep.linalg.riccati import Regulator
 from twostep.local import limits, sets
 from twostep.local.tiling import Tiling, Windows, whole_windows
-from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.checks import Indices, Sparse
 from twostep.model.network import Network
 from twostep.model.plant import Plant
 
@@ -36,13 +37,14 @@ class PlantWindows(Windows):
         """At most `count` of the windows, drawn the same way every time."""
         return self[np.sort(np.random.default_rng(0).permutation(len(self))[:count])]
 
-    def matrices(self, plant: Plant) -> tuple[Array, Array, Array, Array]:
-        """A, B, Q and R of every window, as stacks. Padding adds states and inputs that idle."""
-        return (
+    def matrices(self, plant: Plant) -> Regulator:
+        """The matrices of every window, as stacks. Padding adds states and inputs that idle."""
+        return Regulator(
             sets.restrict_dense(plant.A, self.members, self.members),
             sets.restrict_dense(plant.B, self.members, self.inputs),
             sets.restrict_dense(plant.Q, self.members, self.members),
             sets.restrict_dense(plant.R, self.inputs, self.inputs, pad=1),
+            sets.restrict_dense(plant.cross_weight, self.members, self.inputs),
         )
 
     def plants(self, plant: Plant) -> Iterator[tuple[Plant, Indices]]:

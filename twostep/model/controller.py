@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.errors import InputError
@@ -88,8 +87,7 @@ class Controller:
     def close(self, plant: Plant) -> Loop:
         """The loop around `plant`, with `Delta(k) = Rc(k+1) - A Rc(k) - B Mc(k)`."""
         require_fit("the controller", plant, self.Mc)
-        noise = sp.eye_array(plant.n, format="csr")
-        return Loop(plant, residual(plant, self.Rc, self.Mc), self.Rc, self.Mc, noise)
+        return Loop(plant, residual(plant, self.Rc, self.Mc), self.Rc, self.Mc, plant.noise)
 
     def step(self, x: ArrayLike) -> Array:
         """Take the state `x[t]` and return the input `u[t]`.

@@ -3,23 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import splu
 
 from twostep.errors import InputError
-from twostep.model import checks
+from twostep.model import checks, weights
 from twostep.model.checks import MatrixLike, Sparse
 from twostep.model.network import Network, make_network
-
-# Relative to the largest entry: what a weight may miss symmetry or semidefiniteness by.
-_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """`x[t+1] = A x[t] + B u[t] + w[t]` with stage cost `x' Q x + u' R u`.
+    """`x[t+1] = A x[t] + B u[t] + w[t]` with stage cost `x'Qx + 2 x'Nu + u'Ru`.
 
     `make_plant` builds one from unchecked input.
 
@@ -27,6 +22,8 @@ class Plant:
         A, B, Q, R: sparse (n, n), (n, m), (n, n) and (m, m).
         network: who owns each state and input, and who hears whom.
         dt: the sample time, where it is known. Only exports use it.
+        N: the sparse (n, m) cross weight, or None for zero.
+        W: the sparse (n, n) covariance of w, or None for the identity.
     """
 
     A: Sparse
@@ -35,6 +32,8 @@ class Plant:
     R: Sparse
     network: Network
     dt: float | None = None
+    N: Sparse | None = None
+    W: Sparse | None = None
 
     @property
     def n(self) -> int:
@@ -47,9 +46,25 @@ class Plant:
         return int(self.B.shape[1])
 
     @cached_property
+    def cross_weight(self) -> Sparse:
+        """N, which is zero where none was given."""
+        return sp.csr_array(self.B.shape) if self.N is None else self.N
+
+    @cached_property
+    def covariance(self) -> Sparse:
+        """W, which is the identity where none was given."""
+        return sp.eye_array(self.n, format="csr") if self.W is None else self.W
+
+    @cached_property
+    def noise(self) -> Sparse:
+        """A matrix F with `F F' = W`. Each column is one independent disturbance."""
+        return self.covariance if self.W is None else weights.root(self.W)
+
+    @cached_property
     def stage_weight(self) -> Sparse:
-        """The (n + m, n + m) weight `diag(Q, R)` on `[x; u]`."""
-        return sp.csr_array(sp.block_diag([self.Q, self.R]))
+        """The (n + m, n + m) weight `[Q N; N' R]` on `[x; u]`."""
+        N = self.cross_weight
+        return sp.block_array([[self.Q, N], [N.T, self.R]], format="csr")
 
     def __repr__(self) -> str:
         return f"Plant({self.n} states, {self.m} inputs, {self.network.size} nodes)"
@@ -61,6 +76,8 @@ def make_plant(
     Q: MatrixLike | None = None,
     R: MatrixLike | None = None,
     *,
+    N: MatrixLike | None = None,
+    W: MatrixLike | None = None,
     state_node: ArrayLike | None = None,
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
@@ -68,11 +85,15 @@ def make_plant(
 ) -> Plant:
     """Check and assemble the discrete-time plant `x[t+1] = A x[t] + B u[t] + w[t]`.
 
+    The cost is the mean of `x'Qx + 2 x'Nu + u'Ru` under a white disturbance w of covariance W.
+
     Args:
         A: (n, n), dense or sparse.
         B: (n, m). A vector of length n is a single input.
         Q: (n, n) positive semidefinite, a vector of its diagonal, or a scalar. Identity by default.
         R: (m, m) positive definite, likewise.
+        N: (n, m), such that `[Q N; N' R]` is positive semidefinite. Zero by default.
+        W: (n, n) positive semidefinite, in any form that Q may have. Identity by default.
         state_node: the node of each state, as numbers or text. By default each state is its own
             node, labelled 1 to n.
         input_node: the node of each input. By default an input sits at every node that it drives.
@@ -97,50 +118,24 @@ def make_plant(
         raise InputError(
             f"B must have {n} rows, as A has, and at least one column; got {checks.dimensions(B)}"
         )
-    return Plant(
+    plant = Plant(
         A,
         B,
-        _weight("Q", Q, n, definite=False),
-        _weight("R", R, B.shape[1], definite=True),
+        weights.weight("Q", Q, n),
+        weights.weight("R", R, B.shape[1], definite=True),
         make_network(A, B, state_node, input_node, graph),
         None if dt is None else checks.positive("dt", dt),
+        None if N is None else _cross_weight(N, B.shape),
+        None if W is None else weights.weight("W", W, n),
     )
+    if N is not None and not weights.is_semidefinite(plant.stage_weight):
+        raise InputError("N is too large for Q and R: [Q N; N' R] must be positive semidefinite")
+    return plant
 
 
-def _weight(name: str, value: MatrixLike | None, size: int, *, definite: bool) -> Sparse:
-    identity = sp.eye_array(size, format="csr")
-    if value is None:
-        return identity
-    W = checks.matrix(name, value)
-    if W.shape in {(1, 1), (1, size), (size, 1)}:
-        W = sp.csr_array(sp.diags_array(np.broadcast_to(W.toarray().ravel(), size)))
-    if W.shape != (size, size):
-        raise InputError(
-            f"{name} must be {size} x {size}, a vector of {size} or a scalar; "
-            f"got {checks.dimensions(W)}"
-        )
-    slack = _ROUND_OFF * abs(W).max()
-    if abs(W - W.T).max() > slack:
-        raise InputError(f"{name} must be symmetric")
-    W = sp.csr_array((W + W.T) / 2)
-    if definite:
-        # Scaled to a unit diagonal, so that inputs in very different units pass.
-        scale = sp.diags_array(1 / np.sqrt(np.where(W.diagonal() > 0, W.diagonal(), 1)))
-        if not _is_positive_definite(scale @ W @ scale - 1e-14 * identity):
-            raise InputError(f"{name} must be positive definite")
-    elif W.nnz and not _is_positive_definite(W + slack * identity):
-        raise InputError(f"{name} must be positive semidefinite")
-    return W
-
-
-def _is_positive_definite(W: Sparse) -> bool:
-    """Elimination without row exchanges has positive pivots exactly for such matrices."""
-    if (2 * W.diagonal() > abs(W).sum(axis=1)).all():
-        return True
-    try:
-        factors = splu(
-            W.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
-    except RuntimeError:  # exactly singular
-        return False
-    return bool((factors.perm_r == factors.perm_c).all() and (factors.U.diagonal() > 0).all())
+def _cross_weight(value: MatrixLike, shape: tuple[int, int]) -> Sparse:
+    """N in B's shape. As for B, a vector is a single input's column. A lone 0 is all zeros."""
+    N = checks.matrix("N", value)
+    if N.shape == (1, 1) and not N.nnz:
+        return sp.csr_array(shape)
+    return checks.matrix("N", N.T if shape[1] == 1 == N.shape[0] else N, shape)

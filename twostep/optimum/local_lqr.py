@@ -55,7 +55,7 @@ def lqr_optimum(plant: Plant, workers: int = 1) -> Estimate:
 def _trace(plant: Plant, windows: PlantWindows, workers: int) -> float:
     def cut(batch: Indices) -> tuple[Array, ...]:
         some = windows[batch]
-        return sets.mask(some.members, some.tiles).astype(float), *some.matrices(plant)
+        return sets.mask(some.members, some.tiles).astype(float), *some.matrices(plant).uncrossed()
 
     return sum(run_batches(_tile_trace, cut, windows.batches(), "LQR optimum", workers))
 

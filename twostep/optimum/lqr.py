@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from twostep.errors import InputError, SolverFailed
-from twostep.linalg.riccati import lqr_gain, stabilising_solution, unreachable_mode
+from twostep.linalg.riccati import Regulator, stabilising_solution, unreachable_mode
 from twostep.local import limits
 from twostep.model.checks import Array
 from twostep.model.plant import Plant
@@ -16,9 +16,20 @@ class Lqr:
     P: Array  # (n, n)
     K: Array  # (m, n)
 
+    def cost(self, plant: Plant) -> float:
+        """The optimal cost under the plant's disturbance, `tr(P W)`."""
+        return float(plant.covariance.multiply(self.P).sum())
+
+
+def regulator(plant: Plant) -> Regulator:
+    """The plant's matrices, made dense."""
+    return Regulator(
+        *(M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R, plant.cross_weight))
+    )
+
 
 def lqr(plant: Plant) -> Lqr:
-    """Solve `P = Q + A'PA - A'PB (R + B'PB)^-1 B'PA` for its stabilising solution.
+    """Solve `P = Q + A'PA - (A'PB + N) (R + B'PB)^-1 (B'PA + N')` for its stabilising solution.
 
     Where Q misses a mode on the unit circle, no stabilising law attains the best cost. P is then
     that of `Q + 1e-12 I`, which is within about 1e-6 of the infimum.
@@ -43,11 +54,11 @@ def lqr(plant: Plant) -> Lqr:
 
 def dense_lqr(plant: Plant) -> Lqr:
     """`lqr` without its limit on the size."""
-    A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
-    P = stabilising_solution(A, B, Q, R)
+    problem = regulator(plant)
+    P = stabilising_solution(*problem.uncrossed())
     if P is not None:
-        return Lqr(P, lqr_gain(A, B, R, P)[0])
-    if (mode := unreachable_mode(A, B)) is None:
+        return Lqr(P, problem.gain(P)[0])
+    if (mode := unreachable_mode(problem.A, problem.B)) is None:
         raise SolverFailed("the Riccati equation is too ill-conditioned to solve")
     shown = f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
     raise InputError(f"the plant cannot be stabilised: no input reaches the mode of A at {shown}")

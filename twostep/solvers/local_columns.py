@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twostep.linalg.least_squares import minimise_quadratic
-from twostep.linalg.riccati import lqr_gain
+from twostep.linalg.riccati import Regulator
 from twostep.local import sets
 from twostep.local.plants import PlantWindows
 from twostep.model.checks import Array, Indices, Mask, Sparse
@@ -33,7 +33,7 @@ class ColumnBatch:
         tap, local: each entry's tap, from 0, and its index in the window's `[x; u]`.
     """
 
-    matrices: tuple[Array, Array, Array, Array]
+    matrices: Regulator
     window: Indices
     starts: Indices
     tap: Indices
@@ -65,9 +65,10 @@ def solve_batch(
         For each weight, the value of every entry and the objective.
     """
     # Off the network, arrays may be misaligned, and NumPy then rounds differently.
-    A, B, Q, R = (np.require(M, requirements="A") for M in batch.matrices)
+    problem = Regulator(*(np.require(M, requirements="A") for M in batch.matrices))
+    A, B = problem.A, problem.B
     with phase("step_one"):
-        K, Omega = lqr_gain(A, B, R, window_riccati(A, B, Q, R))
+        K, Omega = problem.gain(window_riccati(*problem.uncrossed()))
     with phase("step_two"):
         count, n, m = B.shape
         miss = np.concatenate([-K, np.broadcast_to(np.eye(m), Omega.shape)], axis=2)  # u - K x

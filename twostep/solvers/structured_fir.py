@@ -62,7 +62,9 @@ def _solve_batch(
         free_states = _shared(lambda P: sets.mask(states, P[batch]), R)
         free_inputs = _shared(lambda P: sets.mask(inputs, P[batch]), M)
     with phase("solver"):
-        return contain(*local, free_states, free_inputs, free_states[0][..., None].astype(float))
+        return contain(
+            *local[:4], free_states, free_inputs, free_states[0][..., None].astype(float)
+        )
 
 
 def _shared(function: Callable[[Sparse], Result], patterns: Sequence[Sparse]) -> list[Result]:

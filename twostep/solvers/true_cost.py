@@ -64,7 +64,7 @@ class TrueCost:
         if self._windows is None:
             Z = np.zeros(self._patterns.shape[::-1])
             Z[self._where] = self._all(entries)
-            found = dense_gradient(self._to_Delta @ Z, Z, np.eye(plant.n), plant.stage_weight)
+            found = dense_gradient(self._to_Delta @ Z, Z, plant.noise.toarray(), plant.stage_weight)
         else:
             loop = self.controller(entries).close(plant)
             found = local_gradient(loop, self._pattern, self._windows)

@@ -110,7 +110,7 @@ def _stabilised(
             return None, rounds
         discount = (1 - (1 - _DISCOUNTED_RADIUS) / 2**stalls) / radius
         rounds.append({"discount": discount, "discount_radius": radius})
-        easier = replace(plant, A=discount * plant.A, B=discount * plant.B)
+        easier = replace(plant, A=discount * plant.A, B=discount * plant.B, W=None)
         start = _discounted(controller, discount)
         cost = TrueCost(easier, support, start)
         path = descend(cost, cost.entries(start), _ROUND_ITERATIONS, 1e-4)

@@ -163,7 +163,7 @@ def _require_moderate(plant: Plant, desired: ClosedLoop) -> None:
     """Stopping a slow plant dead takes huge inputs, and step two then sees only their round-off."""
     if max(abs(tap).max() for tap in desired.Phi_x) < 1e3:  # spares the usual case a Riccati solve
         return
-    cost, optimum = taps_cost(plant, desired.Phi_x, desired.Phi_u), np.trace(lqr(plant).P)
+    cost, optimum = taps_cost(plant, desired.Phi_x, desired.Phi_u), lqr(plant).cost(plant)
     if cost > _MOST_COST_RATIO * optimum > 0:
         raise Skipped(
             f"step one: stopping within {desired.horizon} taps costs {cost / optimum:.0e} times "
