@@ -39,5 +39,6 @@ setup: .venv/.installed  ## build .venv from the pinned versions
 		--constraint constraints.txt --editable '.[$(EXTRAS)]'
 	@# Compiles the modules that a run imports, which is far quicker than pip compiling them all.
 	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import twostep.harness.commands.run, cvxpy, \
-		twostep.harness.report.artifacts, mlflow.store.tracking.sqlalchemy_store'
+		twostep.harness.report.plots.snapshot, twostep.harness.report.contents, \
+		mlflow.store.tracking.sqlalchemy_store'
 	@touch $@

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from twostep.harness.regression.perf import main
+from twostep.harness.commands.perf import main
 
 if __name__ == "__main__":
     sys.exit(main(sys.argv[1:], Path(__file__).resolve().parent))

@@ -14,9 +14,10 @@ from filelock import FileLock
 
 from twostep.harness.cli import main
 from twostep.harness.config.settings import Settings
-from twostep.harness.record import Record, read_record
-from twostep.harness.sweep import run_sweep
-from twostep.harness.sweep_folder import finished_jobs, sweep_folders
+from twostep.harness.jobs.sweep import run_sweep
+from twostep.harness.records.record import Record, read_record
+from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
+from twostep.harness.report import artifacts
 from twostep.harness.tracking.sqlite import database_path, prepare_database
 
 USER = Path(__file__).parent / "user"
@@ -55,7 +56,7 @@ class Lab:
         return ["method=toy", "plots=false", *own, *overrides]
 
     def sweep(self, *overrides):
-        return run_sweep(self.toy(*overrides), USER)
+        return run_sweep(self.toy(*overrides), USER, figures=artifacts)
 
     def cli(self, *arguments):
         self._capsys.readouterr()

@@ -11,13 +11,13 @@ from importlib import metadata
 from twostep.errors import InputError, TwostepError
 from twostep.harness.messages import explain
 
-# Each module has `main(arguments) -> exit status`, and is imported only when it is asked for.
+# Each is a module in `commands`, and is imported only when it is asked for.
 _COMMANDS = {
-    "run": ("commands.run", "design controllers, score them, and log them to MLflow"),
-    "report": ("report.command", "write a sweep's tables and figures"),
-    "check": ("regression.command", "compare a sweep with its baseline"),
-    "ui": ("commands.ui", "browse the runs in MLflow's UI"),
-    "upload": ("commands.upload", "send MLflow the results that it lacks"),
+    "run": "design controllers, score them, and log them to MLflow",
+    "report": "write a sweep's tables and figures",
+    "check": "compare a sweep with its baseline",
+    "ui": "browse the runs in MLflow's UI",
+    "upload": "send MLflow the results that it lacks",
 }
 
 
@@ -44,11 +44,11 @@ def _dispatch(name: str, rest: list[str]) -> int:
         print(f"twostep {metadata.version('twostep')}")
         return 0
     if name in {"-h", "--help"}:
-        lines = [f"  {command:8}{purpose}" for command, (_, purpose) in _COMMANDS.items()]
+        lines = [f"  {command:8}{purpose}" for command, purpose in _COMMANDS.items()]
         print("usage: twostep COMMAND [--help] [KEY=VALUE ...]\n\ncommands:", *lines, "", sep="\n")
         name, rest = "run", ["--help", *rest]
     if name not in _COMMANDS:
         raise InputError(f"no command {name!r}; there are {', '.join(_COMMANDS)}")
     if name == "run" and os.name != "posix":
         raise TwostepError("sweeps need Linux or macOS; on Windows, use WSL")
-    return int(importlib.import_module(f"twostep.harness.{_COMMANDS[name][0]}").main(rest))
+    return int(importlib.import_module(f"twostep.harness.commands.{name}").main(rest))

@@ -1,10 +1,12 @@
-"""Turning errors and addresses into text that is fit for one line of a terminal or a record."""
+"""Errors, addresses, paths and keys as text that is fit for one line of a terminal or a record."""
 
 import re
+from collections.abc import Collection
+from pathlib import Path
 
 from twostep.errors import TwostepError
 
-_LONGEST = 500
+_LONGEST = 500  # characters; a solver's error may quote a whole matrix
 
 
 def one_line(text: object) -> str:
@@ -41,3 +43,14 @@ def without_passwords(text: str) -> str:
 def count(number: int, noun: str) -> str:
     """A number with its noun: 1 job, 2 jobs."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def short_keys(keys: Collection[str]) -> dict[str, str]:
+    """`n` for `plant.n`, unless another of the keys ends alike."""
+    ends = [key.rpartition(".")[2] for key in keys]
+    return {key: end if ends.count(end) == 1 else key for key, end in zip(keys, ends, strict=True)}
+
+
+def short_path(path: Path) -> str:
+    """`path` from the working directory, if it lies below it."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

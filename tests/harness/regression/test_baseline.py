@@ -3,8 +3,9 @@ import json
 import pytest
 
 from twostep.errors import InputError
+from twostep.harness.commands.check import BASELINE
 from twostep.harness.config.plan import make_plan
-from twostep.harness.record import FAULTS
+from twostep.harness.records.record import FAULTS
 from twostep.harness.regression.baseline import (
     Baseline,
     Case,
@@ -12,7 +13,6 @@ from twostep.harness.regression.baseline import (
     read_baseline,
     write_baseline,
 )
-from twostep.harness.regression.command import BASELINE
 
 CASES = {"é": Case("solved", {"l1_norm": 1.5}, search=True), "b": Case("infeasible")}
 SAMPLE = Baseline("mine", CASES, {"lqr_cost": 0.01})

@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 from twostep.harness.config.plan import make_plan
-from twostep.harness.record import Record
+from twostep.harness.records.record import Record
 from twostep.harness.report.runs import make_runs
 from twostep.harness.tracking.fields import job_params
 

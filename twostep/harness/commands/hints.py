@@ -6,9 +6,8 @@ import sysconfig
 from pathlib import Path
 
 from twostep.harness.config.settings import Settings, parse_settings
-from twostep.harness.display import short_path
-from twostep.harness.messages import without_passwords
-from twostep.harness.provenance import PACKAGE
+from twostep.harness.messages import short_path, without_passwords
+from twostep.harness.records.provenance import PACKAGE
 
 
 def command(name: str, settings: Settings) -> str:

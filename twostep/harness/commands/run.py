@@ -11,9 +11,10 @@ from twostep.harness.commands.hints import command, how_to_look
 from twostep.harness.config.composer import Composer
 from twostep.harness.config.plan import make_plan
 from twostep.harness.config.settings import CONF
-from twostep.harness.display import Display, short_path
-from twostep.harness.messages import explain
-from twostep.harness.sweep import Sweep, run_sweep
+from twostep.harness.jobs.display import Display
+from twostep.harness.jobs.sweep import Sweep, run_sweep
+from twostep.harness.messages import explain, short_path
+from twostep.harness.report import artifacts
 
 _EXAMPLES = """\
 examples:
@@ -45,7 +46,11 @@ def main(arguments: Sequence[str]) -> int:
         display.say(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True).rstrip())
         return 0
     sweep = run_sweep(
-        options.overrides, options.config_dir, multirun=options.multirun, display=display
+        options.overrides,
+        options.config_dir,
+        multirun=options.multirun,
+        display=display,
+        figures=artifacts,
     )
     return _conclude(sweep, display)
 

@@ -14,9 +14,9 @@ from twostep.errors import InputError, TwostepError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
 from twostep.harness.config.settings import STORE_KEYS, Settings, parse_settings
-from twostep.harness.display import Display
+from twostep.harness.jobs.process_group import ProcessGroup
 from twostep.harness.messages import one_line
-from twostep.harness.process_group import ProcessGroup
+from twostep.harness.terminal import Terminal
 from twostep.harness.tracking.sqlite import artifact_root
 from twostep.harness.tracking.tracker import unreachable
 from twostep.harness.tracking.view import runs_page
@@ -32,7 +32,7 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("keys", nargs="*", metavar="KEY=VALUE", help=keys)
     settings, own = parse_settings(parser.parse_args(arguments).keys, port=None)
     if settings.is_served:
-        Display().say(how_to_look(settings))
+        Terminal().say(how_to_look(settings))
         return 0
     with suppress(KeyboardInterrupt):
         _serve(settings, _port(own["port"]))
@@ -63,7 +63,7 @@ def _serve(settings: Settings, port: int) -> NoReturn:
             time.sleep(0.1)
         if group.alive:
             address = f"http://{_HOST}:{port}{runs_page(store.experiment_id)}"
-            Display().say(f"The MLflow UI is at {address}\nCtrl-C stops it.")
+            Terminal().say(f"The MLflow UI is at {address}\nCtrl-C stops it.")
         group.process.wait()
         log.seek(0)
         last_words = one_line(" ".join(deque(log, maxlen=3)))

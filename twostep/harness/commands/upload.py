@@ -6,9 +6,9 @@ from twostep.errors import InputError, TwostepError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
 from twostep.harness.config.settings import STORE_KEYS, parse_settings
-from twostep.harness.display import Display
 from twostep.harness.messages import count
-from twostep.harness.sweep_folder import sweep_folders
+from twostep.harness.records.sweep_folder import sweep_folders
+from twostep.harness.terminal import Terminal
 from twostep.harness.tracking.tracker import unreachable
 
 
@@ -24,12 +24,12 @@ def main(arguments: Sequence[str]) -> int:
     from twostep.harness.tracking.store import open_store
     from twostep.harness.tracking.upload import upload_if_idle
 
-    display = Display()
+    terminal = Terminal()
     sent, problems = 0, []
 
     def warn(message: str) -> None:
         problems.append(message)
-        display.warn(message)
+        terminal.warn(message)
 
     try:
         store = open_store(settings)
@@ -40,9 +40,9 @@ def main(arguments: Sequence[str]) -> int:
                 warn(f"not uploaded: {error}")
                 continue
             if jobs is None:
-                display.note(f"{folder.name} is still running, and uploads itself.")
+                terminal.note(f"{folder.name} is still running, and uploads itself.")
             sent += jobs or 0
     except Exception as error:
         raise TwostepError(unreachable(settings, error)) from None
-    display.say(f"Uploaded {count(sent, 'job')}.\n{how_to_look(settings)}")
+    terminal.say(f"Uploaded {count(sent, 'job')}.\n{how_to_look(settings)}")
     return 1 if problems else 0

@@ -1,1 +1,1 @@
-"""From a command line to the resolved config of each job."""
+"""From a command line to a plan: the resolved config of each job, and the launcher."""

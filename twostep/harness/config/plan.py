@@ -11,6 +11,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from twostep.errors import InputError
 from twostep.harness.config.composer import Composer
+from twostep.harness.config.job import Job
 from twostep.harness.config.overrides import (
     alternatives,
     expand,
@@ -19,7 +20,6 @@ from twostep.harness.config.overrides import (
     value_text,
 )
 from twostep.harness.config.settings import SWEEP_KEYS, Settings, make_settings, text
-from twostep.harness.jobs.job import Job
 from twostep.harness.messages import without_passwords
 from twostep.model import checks
 

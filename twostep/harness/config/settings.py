@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from twostep.errors import InputError
-from twostep.harness.provenance import PACKAGE
+from twostep.harness.records.provenance import PACKAGE
 
 # The wheel carries the configs inside the package; a checkout has them beside it.
 CONF = PACKAGE / "conf" if (PACKAGE / "conf").is_dir() else PACKAGE.parent / "conf"

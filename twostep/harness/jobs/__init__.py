@@ -1,1 +1,1 @@
-"""One job: what it is, and how it runs in a process that may crash or hang."""
+"""Running a sweep: each job in a process that may crash or hang, here or on a cluster."""

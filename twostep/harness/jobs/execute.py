@@ -11,20 +11,15 @@ from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
-from twostep.analysis.evaluation import evaluate
+from twostep import Controller, Locality, LowerBound, Plant, evaluate, lower_bound, save_controller
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
+from twostep.harness.config.job import Job
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
-from twostep.harness.jobs.job import Job, Outcome
 from twostep.harness.jobs.targets import allow_imports, build_locality, build_method, build_plant
 from twostep.harness.messages import explain, one_line
-from twostep.harness.record import write_history
-from twostep.harness.storage import writing_to
-from twostep.model.controller import Controller
-from twostep.model.controller_file import save_controller
-from twostep.model.plant import Plant
-from twostep.model.support import Locality
+from twostep.harness.records.record import Outcome, write_history
+from twostep.harness.records.storage import writing_to
 from twostep.monitor import ProgressCallback, watch
-from twostep.optimum.lower_bound import LowerBound, lower_bound
 from twostep.optimum.lqr import require_stabilisable
 
 Design = tuple[Plant, Controller]

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from twostep import Plant
+from twostep.harness.config.job import Job
 from twostep.harness.config.settings import SWEEP_KEYS
-from twostep.harness.jobs.job import Job
-from twostep.harness.provenance import NUMERICAL, versions
-from twostep.model.plant import Plant
+from twostep.harness.records.provenance import NUMERICAL, versions
 
 # A longer timeout, the usual reason to resume, must not void what was found within the shorter.
 _IGNORED = (*SWEEP_KEYS, "timeout_s")

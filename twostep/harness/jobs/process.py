@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
 
-from twostep.harness.process_group import ProcessGroup
+from twostep.harness.jobs.process_group import ProcessGroup
 
 _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",

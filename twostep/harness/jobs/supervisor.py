@@ -4,25 +4,29 @@ import math
 import platform
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import yaml
 
-from twostep.harness.jobs.job import Job, Outcome
+from twostep import Controller, Plant
+from twostep.harness.config.job import Job
 from twostep.harness.jobs.process import WorkerProcess
-from twostep.harness.record import Record, write_record
-from twostep.harness.storage import remove_partial_files, write_text, writing_to
-from twostep.harness.sweep_folder import job_id
+from twostep.harness.records.record import Outcome, Record, write_record
+from twostep.harness.records.storage import remove_partial_files, write_text, writing_to
+from twostep.harness.records.sweep_folder import job_id
 from twostep.monitor import ProgressCallback
 
 LOG = "job.log"
-_TICK_S = 0.1
-_FIGURES_S = 120
+_TICK_S = 0.1  # how soon a running job is ended after Ctrl-C
+_FIGURES_S = 120  # a figure that takes longer is given up, and the job's result is kept
 _YAML = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+# It is pickled by name on its way to a worker, so it must be a function at the top of a module.
+DrawJob = Callable[[Plant, Controller, Path], None]
 
 
 class Stopped(Exception):
@@ -36,12 +40,24 @@ class Task:
     Attributes:
         environment: what its record says of the code and the launcher.
         variables: added to the environment of its process.
+        draw: writes the figures of its design into its folder, in its process; None for none.
     """
 
     job: Job
     folder: Path
     environment: Mapping[str, Any]
     variables: Mapping[str, str]
+    draw: DrawJob | None
+
+
+class Listener(Protocol):
+    """Hears of a sweep as it goes, from any thread."""
+
+    def progress(self, task: Task, stage: str, done: int, total: int) -> None:
+        """The task is running, and `done` of the `total` parts of a long loop are finished."""
+
+    def finished(self, task: Task, record: Record) -> None:
+        """The task's folder is complete."""
 
 
 class Supervisor:
@@ -58,7 +74,7 @@ class Supervisor:
             task.folder.mkdir(exist_ok=True)
             log.touch()
         process = self._process_for(task)
-        process.send((task.job, task.folder, log))
+        process.send((task.job, task.folder, log, task.draw))
 
         limit = task.job.config["timeout_s"] or math.inf
         outcome, threads, ended = None, None, None
@@ -105,7 +121,12 @@ class Supervisor:
 def finish(
     task: Task, outcome: Outcome, started: float, ended: float | None = None, **environment: Any
 ) -> Record:
-    """Write the task's config and, last of all, its record."""
+    """Write the task's config and, last of all, its record.
+
+    Args:
+        started, ended: in seconds since the epoch; by default it ended now.
+        environment: what the record says of this job alone, such as its host.
+    """
     job = task.job
     record = Record(
         **vars(outcome),

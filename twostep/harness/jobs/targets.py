@@ -9,12 +9,10 @@ from typing import Any, TypeVar
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
+from twostep import Locality, Plant, Solver
 from twostep.errors import InputError, TwostepError
-from twostep.harness.jobs.job import Job
+from twostep.harness.config.job import Job
 from twostep.harness.messages import explain, root_cause
-from twostep.model.plant import Plant
-from twostep.model.support import Locality
-from twostep.solvers.choice import Solver
 
 # Offered to every method, and left out for one that does not take them.
 _OFFERED = ("horizon", "order", "zero_last_tap", "delta_weight", "solver")

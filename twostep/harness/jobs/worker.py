@@ -1,6 +1,6 @@
 """The process in which jobs run, one after another, so that imports are paid once.
 
-For each `(job, folder)` it sends ("started", threads), any number of ("progress", ...),
+For each `(job, folder, log, draw)` it sends ("started", threads), any number of ("progress", ...),
 ("outcome", outcome), and ("done", None) once the figures are drawn too.
 """
 
@@ -11,45 +11,44 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
+from twostep.harness.config.job import Job
 from twostep.harness.jobs.execute import execute
-from twostep.harness.jobs.job import Job
 from twostep.monitor import ProgressCallback
 
-_PROGRESS_EVERY_S = 0.1
+_PROGRESS_EVERY_S = 0.1  # a tight loop must not spend its time on reporting
 
 
 def serve(connection: Connection) -> None:
     """Run jobs until the supervisor hangs up."""
     while True:
         try:
-            job, folder, log = connection.recv()
+            job, folder, log, draw = connection.recv()
         except EOFError:
             return
         _redirect_output(log)
-        _run(job, folder, connection)
+        _run(job, folder, draw, connection)
         sys.stdout.flush()
         sys.stderr.flush()
         connection.send(("done", None))
 
 
-def _run(job: Job, folder: Path, connection: Connection) -> None:
+def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: Connection) -> None:
     if job.config["timeout_s"] is not None:
         # Each timeout costs a fresh process. Were this on the clock, one would cause the next.
         importlib.import_module("cvxpy")
     connection.send(("started", _threads() or job.config["threads"]))
     outcome, design = execute(job, folder, _reporter(connection))
     connection.send(("outcome", outcome))
-    if design and job.config["plots"]:
+    if design and draw:
         try:
-            from twostep.harness.report.artifacts import draw_job  # loads matplotlib
-
-            draw_job(*design, folder)
+            draw(*design, folder)
         except Exception:
             traceback.print_exc()  # a figure is never worth a result
 
@@ -58,12 +57,12 @@ def _reporter(connection: Connection) -> ProgressCallback:
     last = 0.0
     sending = threading.Lock()
 
-    def report(task: str, done: int, total: int) -> None:
+    def report(stage: str, done: int, total: int) -> None:
         nonlocal last
         with sending:
             if time.monotonic() - last >= _PROGRESS_EVERY_S:
                 last = time.monotonic()
-                connection.send(("progress", (task, done, total)))
+                connection.send(("progress", (stage, done, total)))
 
     return report
 

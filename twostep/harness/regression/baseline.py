@@ -7,7 +7,7 @@ from typing import Any
 
 from twostep.analysis.evaluation import EXACT_RESIDUAL
 from twostep.errors import InputError
-from twostep.harness.record import FAULTS, FINDINGS, Record
+from twostep.harness.records.record import STATUSES, Record
 from twostep.harness.regression.document import (
     entries,
     finite,
@@ -94,8 +94,8 @@ def _baseline(document: Any) -> Baseline:
 
 def _case(node: Any, where: str, tolerances: Mapping[str, float]) -> Case:
     found = entries(node, where, ["status"], ["metrics", "search"])
-    if found["status"] not in (statuses := (*FINDINGS, *FAULTS)):
-        raise InputError(f"{where}: no status {found['status']!r}; there are {', '.join(statuses)}")
+    if found["status"] not in STATUSES:
+        raise InputError(f"{where}: no status {found['status']!r}; there are {', '.join(STATUSES)}")
     if not isinstance(search := found.get("search", False), bool):
         raise InputError(f"{where}: search must be true or false, got {search!r}")
     metrics = _numbers(found.get("metrics", {}), f"{where}: metrics")

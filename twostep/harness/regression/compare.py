@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from twostep.harness.record import FAULTS
+from twostep.harness.records.record import FAULTS
 from twostep.harness.regression.baseline import Baseline, Case
 from twostep.harness.regression.rules import RULES
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from twostep.errors import InputError
 from twostep.harness.messages import explain
-from twostep.harness.storage import write_text, writing_to
+from twostep.harness.records.storage import write_text, writing_to
 
 FORMAT = 1
 _Read = TypeVar("_Read")

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
-from rich.cells import cell_len
 from rich.text import Text
 
 from twostep.harness.messages import count, one_line
 from twostep.harness.regression.compare import Difference
 from twostep.harness.report.tables.markdown import markdown
 from twostep.harness.report.tables.model import MISSING, Cell, Column, Table
+from twostep.harness.terminal import aligned
 
 Differences = Mapping[str, Sequence[Difference]]
 _TITLES = ("case", "what", "old", "new", "tolerance", "verdict")
@@ -28,28 +28,11 @@ def summary(found: Differences) -> str:
 
 def terminal(found: Differences) -> Text:
     """A line for each difference, with those that fail last, where they stay in sight."""
-    differences = sorted(_all(found), key=lambda each: each.fails)
-    styles = ["red" if each.fails else "green" for each in differences]
-    return aligned(_TITLES, [_cells(each) for each in differences], styles, _NUMERIC)
-
-
-def aligned(
-    titles: Sequence[str], rows: Sequence[Sequence[str]], styles: Sequence[str], right: set[str]
-) -> Text:
-    """A table that is never cut short, whose last column has each row's style."""
-    widths = [max(map(cell_len, column)) for column in zip(titles, *rows, strict=True)]
-
-    def line(cells: Sequence[str], style: str, last: str) -> Text:
-        padded = []
-        for title, width, cell in zip(titles[:-1], widths, cells, strict=False):
-            space = " " * (width - cell_len(cell))
-            padded.append(space + cell if title in right else cell + space)
-        text = Text.assemble("  ".join([*padded, ""]), (cells[-1], last), style=style)
-        text.rstrip()
-        return text
-
-    body = [line(row, "", style) for row, style in zip(rows, styles, strict=True)]
-    return Text("\n").join([line(titles, "bold", ""), *body])
+    rows: list[Sequence[str | Text]] = [
+        [*_cells(each)[:-1], Text(each.verdict, "red" if each.fails else "green")]
+        for each in sorted(_all(found), key=lambda each: each.fails)
+    ]
+    return Text("\n").join(aligned([_TITLES, *rows], right=[*map(_TITLES.index, _NUMERIC)]))
 
 
 def as_markdown(found: Differences) -> str:

@@ -1,28 +1,30 @@
-"""What a sweep draws as it runs, for MLflow to keep with its runs."""
+"""What a sweep draws as it runs, for MLflow to keep with its runs.
+
+Every sweep and every worker imports this module, so each function imports what it needs itself.
+A job's figure needs matplotlib, and neither pandas nor MLflow.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from twostep.harness.record import Record
-from twostep.harness.report.plots import maps
-from twostep.harness.report.plots.canvas import render, theme
-from twostep.harness.report.plots.snapshot import snapshot
-from twostep.harness.storage import write_bytes, write_text
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
+from twostep import Controller, Plant
+from twostep.harness.records.record import Record
+from twostep.harness.records.storage import write_bytes, write_text
 
 
 def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:
-    """`response.png`, for a small plant."""
-    if plant.n <= maps.LARGEST:
-        write_bytes(folder / "response.png", snapshot(plant, controller))
+    """Write `response.png` into the job's folder, if the plant is small."""
+    from twostep.harness.report.plots import maps, snapshot
+
+    if plant.n <= maps.MOST_STATES:
+        write_bytes(folder / "response.png", snapshot.snapshot(plant, controller))
 
 
 def draw_sweep(records: Sequence[Record], folder: Path) -> None:
-    """`table.csv`, and the report's main figure as `figure.png`."""
-    # Here, so that a job's process loads neither pandas nor MLflow.
+    """Write `table.csv`, and the report's main figure as `figure.png`, into the sweep's folder."""
     from twostep.harness.report import contents
     from twostep.harness.report.designs import stated_size
+    from twostep.harness.report.plots.canvas import render, theme
     from twostep.harness.report.runs import make_runs
     from twostep.harness.report.tables.comparison import comparison
     from twostep.harness.report.tables.csv import csv

@@ -8,6 +8,7 @@ from mlflow.entities import Run
 
 from twostep.errors import InputError
 from twostep.harness.config.settings import Settings
+from twostep.harness.records.sweep_folder import sweep_folders
 from twostep.harness.report import contents, source
 from twostep.harness.report.designs import Designs
 from twostep.harness.report.folder import PAGE, pictures, report_files, write_report
@@ -16,7 +17,6 @@ from twostep.harness.report.plots import sweeps
 from twostep.harness.report.plots.canvas import theme
 from twostep.harness.report.plots.gallery import gallery
 from twostep.harness.report.runs import Runs
-from twostep.harness.sweep_folder import sweep_folders
 from twostep.harness.tracking.store import SWEEP, Store, open_store
 
 

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import twostep
+from twostep import Controller, Plant
 from twostep.analysis.norms import l1_induced
 from twostep.errors import TwostepError
 from twostep.harness.messages import explain, root_cause
-from twostep.harness.record import RESULT, read_record
+from twostep.harness.records.record import RESULT, read_record
 from twostep.harness.report.runs import Runs, number
 from twostep.harness.tracking.store import Store
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
 
 # A store may be shared, so what it names is never imported: only these are called.
 _PLANTS: dict[str, Callable[..., Plant]] = {

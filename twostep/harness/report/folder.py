@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from twostep.harness.records.storage import write_bytes, writing_to
 from twostep.harness.report.page import Picture, page, reasons
 from twostep.harness.report.plots.canvas import Plot, render
 from twostep.harness.report.source import Sweep
@@ -12,7 +13,6 @@ from twostep.harness.report.tables.csv import csv
 from twostep.harness.report.tables.latex import latex
 from twostep.harness.report.tables.markdown import escape, markdown
 from twostep.harness.report.tables.model import Table
-from twostep.harness.storage import write_bytes, writing_to
 
 PAGE = "index.html"
 _LINKED = re.compile(r'<a href="([\w%-]+\.(?:md|csv|tex|pdf|png))">')

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from twostep.harness.table import bound_above, duration, fixed, radius
+from twostep.harness.records import numbers
+from twostep.harness.records.numbers import bound_above, duration, fixed, radius
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Quantity:
 
 def percent(share: float) -> str:
     """To two decimals, unless it is huge."""
-    return f"{share:,.0%}" if 10 <= share < 1e4 else f"{fixed(2)(100 * share)}%"
+    return f"{share:,.0%}" if 10 <= share < 1e4 else numbers.percent(share)
 
 
 def _general(value: float) -> str:

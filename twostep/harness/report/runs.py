@@ -8,11 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from twostep.harness.jobs.job import short_keys
-from twostep.harness.record import FAULTS, FINDINGS
+from twostep.harness.messages import short_keys
+from twostep.harness.records.record import STATUSES
 from twostep.harness.report.names import public_values
 
-STATUSES = (*FINDINGS, *FAULTS)
 GROUPS = ("problem", "plant", "constraint", "method", "solver")
 _POSING = GROUPS[:3]  # these pose a problem; every other key belongs to a way of solving it
 ORDER, SEED = "method.order", "plant.seed"

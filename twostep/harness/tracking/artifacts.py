@@ -7,7 +7,7 @@ from mlflow.entities import Run
 from mlflow.utils.file_utils import local_file_uri_to_path
 
 from twostep.files import atomic_write
-from twostep.harness.storage import remove_partial_files, visible_files
+from twostep.harness.records.storage import remove_partial_files, visible_files
 from twostep.harness.tracking.store import Store
 
 

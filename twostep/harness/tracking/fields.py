@@ -15,8 +15,8 @@ from mlflow.utils.mlflow_tags import (
 )
 
 from twostep.harness.config.settings import SWEEP_KEYS
-from twostep.harness.record import Record
-from twostep.harness.sweep_folder import Manifest
+from twostep.harness.records.record import Record
+from twostep.harness.records.sweep_folder import Manifest
 from twostep.harness.tracking.store import FOLDER, JOB, SWEEP
 
 # Within what every MLflow 3 store accepts.

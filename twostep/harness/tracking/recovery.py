@@ -7,8 +7,8 @@ from mlflow.entities import Run
 from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import TwostepError
-from twostep.harness.storage import remove_partial_files
-from twostep.harness.sweep_folder import MANIFEST, read_manifest
+from twostep.harness.records.storage import remove_partial_files
+from twostep.harness.records.sweep_folder import MANIFEST, read_manifest
 from twostep.harness.tracking.store import FOLDER, SWEEP, Store, tagged
 from twostep.harness.tracking.upload import Warn, upload_if_idle
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from twostep.harness.config.settings import Settings
 from twostep.harness.messages import explain, one_line, root_cause
-from twostep.harness.sweep_folder import finished_jobs
+from twostep.harness.records.sweep_folder import finished_jobs
 
 if TYPE_CHECKING:
     from twostep.harness.tracking.upload import Upload

@@ -12,8 +12,8 @@ from mlflow.entities import Run, ViewType
 from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import InputError
-from twostep.harness.record import Record, read_history, read_record
-from twostep.harness.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
+from twostep.harness.records.record import Record, read_history, read_record
+from twostep.harness.records.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
 from twostep.harness.tracking import fields
 from twostep.harness.tracking.artifacts import send_files
 from twostep.harness.tracking.store import JOB, SWEEP, Store, reused_by, tagged

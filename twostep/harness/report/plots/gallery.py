@@ -22,8 +22,8 @@ def gallery(runs: Runs, designs: Designs, note: Callable[[str], None]) -> Iterat
     cause = None
     for problem, each in problems:
         try:
-            if designs.states(each) > maps.LARGEST:
-                raise Unavailable(f"the plant has more than {maps.LARGEST} states")
+            if designs.states(each) > maps.MOST_STATES:
+                raise Unavailable(f"the plant has more than {maps.MOST_STATES} states")
             chosen = _spread(each).split(runs.method_keys)
             found = {name: designs.design(one) for name, one in chosen.items()}
         except Unavailable as error:

@@ -10,15 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
-from twostep.analysis.simulation import impulse_response
+from twostep import Controller, Plant, impulse_response
 from twostep.harness.report.plots.canvas import WIDTH, heading
 from twostep.harness.report.plots.measures import plain
 from twostep.harness.report.plots.style import GREY, RAMP
 from twostep.model.checks import Array
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
 
-LARGEST = 200  # states; beyond, a cell is smaller than a printed dot
+MOST_STATES = 200  # states; beyond, a cell is smaller than a printed dot
 STEPS = 30
 _FAINTEST = 1e-4
 _TAPS = 3

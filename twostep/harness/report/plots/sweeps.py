@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from twostep.harness.jobs.job import short_keys
+from twostep.harness.messages import short_keys
 from twostep.harness.report import published
 from twostep.harness.report.names import file_name
 from twostep.harness.report.plots import curves, marks, measures

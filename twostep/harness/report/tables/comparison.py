@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from twostep.analysis.evaluation import EXACT_RESIDUAL
-from twostep.harness.jobs.job import short_keys
+from twostep.harness.messages import short_keys
+from twostep.harness.records.numbers import BOUND, ESTIMATE
 from twostep.harness.report.names import public
 from twostep.harness.report.published import SOURCE, Published, published
 from twostep.harness.report.quantities import quantity
 from twostep.harness.report.runs import ORDER, Runs
-from twostep.harness.report.tables.model import BOUND, ESTIMATE, MISSING, Cell, Column, Table
+from twostep.harness.report.tables.model import MISSING, Cell, Column, Table
 
 _COST, _BOUND, _RADIUS = "lqr_cost_ratio", "lqr_lower_bound_ratio", "spectral_radius"
 _METRICS = [_COST, _BOUND, "optimality_gap", _RADIUS, "l1_norm", "l1_induced"]

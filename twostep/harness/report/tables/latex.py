@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from twostep.harness.report.tables.model import BOUND, ESTIMATE, Cell, Column, Table
+from twostep.harness.records.numbers import BOUND, ESTIMATE
+from twostep.harness.report.tables.model import Cell, Column, Table
 
 _LONGEST_TABULAR = 40  # rows; a longer table must break across pages
 _SPELLINGS = {character: f"\\{character}" for character in "&%$#_{}"} | {

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from twostep.harness.records.numbers import ESTIMATE, duration
 from twostep.harness.report import ranking
 from twostep.harness.report.quantities import percent
 from twostep.harness.report.runs import Runs
-from twostep.harness.report.tables.model import ESTIMATE, MISSING, Cell, Column, Table
-from twostep.harness.table import duration
+from twostep.harness.report.tables.model import MISSING, Cell, Column, Table
 
 
 def leaderboard(runs: Runs) -> Table:

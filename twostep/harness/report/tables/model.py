@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-ESTIMATE, BOUND, MISSING = "~", "<", "–"
+MISSING = "–"
 
 
 @dataclass(frozen=True)

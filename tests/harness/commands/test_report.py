@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import twostep
-from twostep.harness.report import source
+from twostep.harness.jobs.sweep import run_sweep
+from twostep.harness.report import artifacts, source
 from twostep.harness.report.designs import Designs
 from twostep.harness.report.folder import write_report
 from twostep.harness.report.plots import sweeps
 from twostep.harness.report.plots.gallery import gallery
-from twostep.harness.sweep import run_sweep
 
 NAME = "it's <script>alert(1)</script> `a` [/b] ../50%"
 FOLDER = "it_s_script_alert_1_script_a_b_50"
@@ -51,16 +51,18 @@ def test_a_sweep_and_its_report(lab):
     np.savez(path, A=chain.A.toarray(), B=chain.B.toarray())
     overrides = ["method.gain=0.5,5", "method.act=solve,infeasible,raise", "plots=true"]
     sweep = run_sweep(
-        lab.toy("plant=file", f"plant.path={path}", f"sweep_name={NAME}", *overrides), USER
+        lab.toy("plant=file", f"plant.path={path}", f"sweep_name={NAME}", *overrides),
+        USER,
+        figures=artifacts,
     )
     store = lab.store()
     (parent,), children = lab.runs()
 
-    def artifacts(run):
+    def files(run):
         return {each.path for each in store.client.list_artifacts(run.info.run_id)}
 
-    assert artifacts(parent) >= {"table.csv", "figure.png"}
-    with_map = [run.data.tags["status"] for run in children if "response.png" in artifacts(run)]
+    assert files(parent) >= {"table.csv", "figure.png"}
+    with_map = [run.data.tags["status"] for run in children if "response.png" in files(run)]
     assert with_map == ["solved", "unstable"]
 
     for run in [parent, *children]:

@@ -13,11 +13,10 @@ from rich.text import Text
 
 from twostep.errors import InputError, TwostepError
 from twostep.harness.commands.arguments import Parser
-from twostep.harness.display import Display, short_path
-from twostep.harness.messages import count, explain, one_line
-from twostep.harness.regression.output import aligned
+from twostep.harness.messages import count, explain, one_line, short_path
+from twostep.harness.records.numbers import duration
 from twostep.harness.regression.timing import Timing, read_ratios, read_timings, write_ratios
-from twostep.harness.table import duration
+from twostep.harness.terminal import Terminal, aligned
 from twostep.model import checks
 
 _NOISE = 1.5  # a change within this factor is not worth a word
@@ -29,11 +28,11 @@ Other arguments go to pytest, as in -k reading."""
 
 def main(arguments: Sequence[str], suite: Path) -> int:
     """Exits with 1 if a benchmark fails, or is slower than `--fail-above` allows."""
-    display = Display()
+    terminal = Terminal()
     try:
-        return _compare(*_options(arguments, suite), suite, display)
+        return _compare(*_options(arguments, suite), suite, terminal)
     except TwostepError as error:
-        display.error(explain(error))
+        terminal.error(explain(error))
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
@@ -55,24 +54,24 @@ def _options(arguments: Sequence[str], suite: Path) -> tuple[argparse.Namespace,
     return options, rest
 
 
-def _compare(options: argparse.Namespace, rest: list[str], suite: Path, display: Display) -> int:
+def _compare(options: argparse.Namespace, rest: list[str], suite: Path, terminal: Terminal) -> int:
     accepted = read_ratios(options.baseline) if options.baseline.exists() else {}
     status, timings = _run(suite, rest)
     if not timings:
         raise TwostepError("no benchmark was timed")
-    display.say(Text("\n") + _table(timings, accepted))
+    terminal.say(Text("\n") + _table(timings, accepted))
     # Only a full run that passed can tell a benchmark that is gone from one that was left out.
     gone = set(accepted) - set(timings) if not rest and not status else set()
     for name in sorted(gone):
-        display.warn(f"{one_line(name)} is in the baseline, but did not run")
+        terminal.warn(f"{one_line(name)} is in the baseline, but did not run")
     if options.update:
         kept = {name: ratio for name, ratio in accepted.items() if name not in gone}
         write_ratios(kept | {name: each.ratio for name, each in timings.items()}, options.baseline)
-        display.say(f"\nWrote {count(len(timings), 'ratio')} to {short_path(options.baseline)}.")
+        terminal.say(f"\nWrote {count(len(timings), 'ratio')} to {short_path(options.baseline)}.")
     elif limit := options.fail_above:
         slow = [n for n, each in timings.items() if each.ratio > limit * accepted.get(n, math.inf)]
         for name in slow:
-            display.error(f"{one_line(name)} takes more than {limit:g} times its baseline")
+            terminal.error(f"{one_line(name)} takes more than {limit:g} times its baseline")
         status = status or len(slow)
     return 1 if status else 0
 
@@ -89,18 +88,17 @@ def _run(suite: Path, rest: Sequence[str]) -> tuple[int, dict[str, Timing]]:
 
 
 def _table(timings: Mapping[str, Timing], accepted: Mapping[str, float]) -> Text:
-    rows, styles = [], []
+    rows: list[Sequence[str | Text]] = [_TITLES]
     for name, timing in timings.items():
         compared, word = ["-", "-"], "new"
         if old := accepted.get(name):
             change = timing.ratio / old
             compared = [f"{old:.4g}", f"{change:.2f}x"]
             word = "slower" if change > _NOISE else "faster" if change < 1 / _NOISE else ""
-        rows.append(
-            [one_line(name), duration(timing.seconds), f"{timing.ratio:.4g}", *compared, word]
-        )
-        styles.append({"slower": "red", "faster": "green"}.get(word, "dim"))
-    head, *lines = aligned(_TITLES, rows, styles, set(_TITLES[1:])).split("\n")
+        measured = [duration(timing.seconds), f"{timing.ratio:.4g}"]
+        verdict = Text(word, {"slower": "red", "faster": "green"}.get(word, "dim"))
+        rows.append([one_line(name), *measured, *compared, verdict])
+    head, *lines = aligned(rows, right=range(1, len(_TITLES) - 1))
     for line, timing in zip(lines, timings.values(), strict=True):
         if figures := ", ".join(f"{key} = {_figure(v)}" for key, v in timing.figures.items()):
             line.append(f"\n    {one_line(figures)}", "dim")

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.config.settings import STORE_KEYS, parse_settings
-from twostep.harness.display import Display, short_path
+from twostep.harness.messages import short_path
+from twostep.harness.terminal import Terminal
 
 _DESCRIPTION = f"""\
 Write a sweep's page, tables and figures to results_dir/reports/NAME/, from MLflow.
@@ -23,7 +24,7 @@ def main(arguments: Sequence[str]) -> int:
 
     from twostep.harness.report.build import build_report  # slow, and --help has no need of it
 
-    display = Display()
-    page = build_report(settings, own["sweep"], own["history"], display.warn)
-    display.say(f"Report: {short_path(page)}")
+    terminal = Terminal()
+    page = build_report(settings, own["sweep"], own["history"], terminal.warn)
+    terminal.say(f"Report: {short_path(page)}")
     return 0

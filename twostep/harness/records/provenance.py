@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 # A new version of one of these may change a result.
 NUMERICAL = ("twostep", "numpy", "scipy", "cvxpy", "clarabel", "scs", "mosek")
 

@@ -9,12 +9,12 @@ from omegaconf import OmegaConf
 
 from twostep import InputError
 from twostep.harness.config.composer import Composer
+from twostep.harness.config.launcher import make_launcher
 from twostep.harness.config.overrides import parse
 from twostep.harness.config.plan import make_plan
 from twostep.harness.config.settings import CONF, parse_settings
-from twostep.harness.launch.launcher import make_launcher
 
-USER = Path(__file__).parent / "user"
+USER = Path(__file__).parents[1] / "user"
 
 
 def plan(*arguments):

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from twostep.harness.sweep_folder import finished_jobs, sweep_folders
+from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
 from twostep.harness.tracking import upload
 
 

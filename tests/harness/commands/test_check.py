@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from twostep.harness.commands.check import BASELINE
 from twostep.harness.regression.baseline import Baseline, Case, read_baseline, write_baseline
-from twostep.harness.regression.command import BASELINE
 
 METHODS = "method=two_step_local,lqr_truncated"
 

@@ -6,21 +6,23 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
+from twostep import Controller, Plant
 from twostep.errors import TwostepError
+from twostep.harness.config.job import Job
+from twostep.harness.config.launcher import Launcher, make_launcher
 from twostep.harness.config.plan import Plan, make_plan
 from twostep.harness.config.settings import Settings
-from twostep.harness.display import Display
-from twostep.harness.jobs.job import Job
-from twostep.harness.jobs.supervisor import Task
-from twostep.harness.launch.launcher import Launcher, Listener, make_launcher
-from twostep.harness.launch.local import run_locally
+from twostep.harness.jobs.display import Display
+from twostep.harness.jobs.local import run_locally
+from twostep.harness.jobs.resume import earlier_findings
+from twostep.harness.jobs.supervisor import Listener, Task
 from twostep.harness.messages import explain, without_passwords
-from twostep.harness.provenance import provenance
-from twostep.harness.record import Record
-from twostep.harness.resume import earlier_findings
-from twostep.harness.storage import write_text
-from twostep.harness.sweep_folder import (
+from twostep.harness.records.provenance import provenance
+from twostep.harness.records.record import Record
+from twostep.harness.records.storage import write_text
+from twostep.harness.records.sweep_folder import (
     TABLE,
     Manifest,
     claim,
@@ -28,7 +30,7 @@ from twostep.harness.sweep_folder import (
     new_sweep_folder,
     write_manifest,
 )
-from twostep.harness.table import table
+from twostep.harness.records.table import table
 from twostep.harness.tracking.tracker import Tracker
 
 _PATIENCE_S = 10  # for MLflow after Ctrl-C; the next sweep closes what is left
@@ -53,27 +55,48 @@ class Sweep:
     tracked: bool
 
 
+class Figures(Protocol):
+    """What a sweep with `plots=true` draws. The caller supplies it, as a sweep knows no figure."""
+
+    def draw_job(self, plant: Plant, controller: Controller, folder: Path, /) -> None:
+        """Called in the job's own process, off its clock."""
+
+    def draw_sweep(self, records: Sequence[Record], folder: Path, /) -> None:
+        """Called once every job has ended."""
+
+
 def run_sweep(
     arguments: Sequence[str],
     config_dir: Path | None = None,
     *,
     multirun: bool = True,
     display: Display | None = None,
+    figures: Figures | None = None,
 ) -> Sweep:
-    """Run the jobs of these Hydra overrides, with a line for each on `display`.
+    """Run the jobs of a command line. What goes wrong in a job is in its record.
 
-    Raises `InputError` when they cannot be planned. What goes wrong in a job is in its record.
+    Args:
+        arguments: Hydra overrides.
+        config_dir: a folder with the user's own configs.
+        multirun: whether an override may sweep several values.
+        display: shows a line for each job, and the table.
+        figures: draws for the jobs and the sweep, unless the config says `plots=false`.
+
+    Raises:
+        InputError: if the jobs cannot be planned.
     """
     plan = make_plan(arguments, config_dir, multirun)
     launcher = make_launcher(plan.hydra, plan.settings.results_dir)
     display = display or Display()
     earlier = earlier_findings(plan.jobs, plan.settings.results_dir) if plan.resume else {}
     launcher = replace(launcher, workers=min(launcher.workers, len(plan.jobs) - len(earlier)))
+    figures = figures if plan.plots else None
 
     folder = new_sweep_folder(plan.settings.results_dir)
     environment = {**provenance(), "launcher": launcher.kind, "workers": launcher.workers}
+    shared = environment, launcher.variables, figures.draw_job if figures else None
     tasks = {
-        index: Task(job, folder / _folder_name(index, job, plan), environment, launcher.variables)
+        index: Task(job, folder / _folder_name(index, job, plan), *shared)
         for index, job in enumerate(plan.jobs)
         if index not in earlier
     }
@@ -109,7 +132,7 @@ def run_sweep(
         patience = _PATIENCE_S if records or tracker.loaded.is_set() else 0
         with display.waiting("Logging to MLflow"):
             if records:
-                _summarise(records, folder, plan.plots and not stopped_by, tracker, display)
+                _summarise(records, folder, None if stopped_by else figures, tracker, display)
             tracked = tracker.finish(patience if stopped_by else None)
     return Sweep(folder, plan.settings, records, len(plan.jobs), stopped_by, tracked)
 
@@ -131,7 +154,7 @@ class _Collector:
 
 def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> None:
     if launcher.kind.startswith("submitit"):
-        from twostep.harness.launch.cluster import run_on_cluster  # an extra
+        from twostep.harness.jobs.cluster import run_on_cluster  # an extra
 
         run_on_cluster(tasks, launcher, listener)
     elif tasks:
@@ -139,16 +162,18 @@ def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> No
 
 
 def _summarise(
-    records: Sequence[Record], folder: Path, plots: bool, tracker: Tracker, display: Display
+    records: Sequence[Record],
+    folder: Path,
+    figures: Figures | None,
+    tracker: Tracker,
+    display: Display,
 ) -> None:
     """Neither the table's copy nor a figure is worth failing a sweep for."""
     try:
         write_text(folder / TABLE, f"{table(records).plain}\n")
-        if plots:
+        if figures:
             tracker.loaded.wait()
-            from twostep.harness.report.artifacts import draw_sweep
-
-            draw_sweep(records, folder)
+            figures.draw_sweep(records, folder)
     except Exception as error:
         display.warn(f"the sweep's table or figure is missing: {explain(error)}")
 

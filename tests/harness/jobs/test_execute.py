@@ -6,7 +6,7 @@ import twostep
 from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs.execute import execute
 from twostep.harness.jobs.targets import allow_imports, build_method
-from twostep.harness.record import read_history
+from twostep.harness.records.record import read_history
 
 
 @pytest.fixture

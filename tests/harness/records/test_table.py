@@ -1,14 +1,9 @@
-"""What the terminal shows."""
-
-import io
-import sys
-from pathlib import Path
+"""The table that ends a sweep."""
 
 import pytest
 
-from twostep.harness import display
-from twostep.harness.sweep import run_sweep
-from twostep.harness.table import duration, radius, table
+from twostep.harness.records.numbers import duration, radius
+from twostep.harness.records.table import table
 
 METRICS = {
     "lqr_cost_ratio": 1.033493,
@@ -71,37 +66,6 @@ def test_a_narrow_terminal_gets_headings_and_a_pipe_one_line_for_each_job(make_r
 )
 def test_duration(seconds, text):
     assert duration(seconds) == text
-
-
-def test_a_terminal_gets_a_bar(monkeypatch, capsys):
-    monkeypatch.setenv("TTY_COMPATIBLE", "1")
-    monkeypatch.setenv("TERM", "xterm")
-    screen = display.Display()
-    with screen.running(1, 0):
-        screen.progress(Path("job"), "[b]toy", "columns", 1, 4)
-    err = capsys.readouterr().err
-    assert "[b]toy: columns" in err
-    assert "25%" in err
-
-
-def test_a_pipe_gets_a_jobs_progress_as_lines(lab, monkeypatch):
-    monkeypatch.setattr(display, "_PIPED_PROGRESS_EVERY_S", 0)
-    lines = []
-
-    class Listening(display.Display):
-        def note(self, text):
-            lines.append(str(text))
-            (lab.signals / "go").touch()
-
-    run_sweep(lab.toy("method.act=wait"), lab.user, display=Listening())
-    assert "toy chain: waiting 25%" in lines
-
-
-def test_a_terminal_without_unicode(monkeypatch):
-    stream = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
-    monkeypatch.setattr(sys, "stdout", stream)
-    display.Display().say("résultats")
-    assert stream.buffer.getvalue() == b"r?sultats\n"
 
 
 def test_a_stable_radius_never_reads_as_one():

@@ -6,8 +6,8 @@ import signal
 import joblib
 import pytest
 
-from twostep.harness.launch import cluster
-from twostep.harness.sweep_folder import sweep_folders
+from twostep.harness.jobs import cluster
+from twostep.harness.records.sweep_folder import sweep_folders
 
 ACTS = "method.act=solve,crash,infeasible"
 TWO = {

@@ -18,15 +18,14 @@ import submitit
 from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
 
 from twostep.errors import TwostepError
-from twostep.harness.jobs.job import Outcome
-from twostep.harness.jobs.supervisor import Supervisor, Task, finish
-from twostep.harness.launch.launcher import Launcher, Listener
+from twostep.harness.config.launcher import Launcher
+from twostep.harness.jobs.supervisor import Listener, Supervisor, Task, finish
 from twostep.harness.messages import explain, one_line, root_cause
-from twostep.harness.record import RESULT, Record, read_record
+from twostep.harness.records.record import RESULT, Outcome, Record, read_record
 
-_POLL_S = 0.5
-_FILE_SYSTEM_LAG_S = 30
-_ASK_SLURM_EVERY_S = 30
+_POLL_S = 0.5  # between looks at the file system for results
+_FILE_SYSTEM_LAG_S = 30  # a result may show here this long after its task has left the queue
+_ASK_SLURM_EVERY_S = 30  # asking more often finds a lost task sooner, and loads the scheduler
 _Handle = submitit.Job[Record]
 
 

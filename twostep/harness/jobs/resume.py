@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from twostep.errors import InputError
+from twostep.harness.config.job import Job
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
-from twostep.harness.jobs.job import Job
 from twostep.harness.jobs.targets import allow_imports, build_plant
-from twostep.harness.record import Record, read_record
-from twostep.harness.sweep_folder import finished_jobs, sweep_folders
+from twostep.harness.records.record import Record, read_record
+from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
 
 
 def earlier_findings(jobs: Sequence[Job], results_dir: Path) -> dict[int, Record]:

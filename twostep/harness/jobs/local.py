@@ -11,8 +11,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from functools import partial
 
-from twostep.harness.jobs.supervisor import Stopped, Supervisor, Task
-from twostep.harness.launch.launcher import Listener
+from twostep.harness.jobs.supervisor import Listener, Stopped, Supervisor, Task
 
 
 def run_locally(tasks: Sequence[Task], workers: int, listener: Listener) -> None:

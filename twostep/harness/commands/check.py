@@ -7,10 +7,11 @@ from pathlib import Path
 from twostep.errors import InputError, TwostepError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.config.settings import CONF, unquoted
-from twostep.harness.display import Display, short_path
-from twostep.harness.messages import count, explain
-from twostep.harness.provenance import PACKAGE
-from twostep.harness.record import FAULTS, read_history
+from twostep.harness.jobs.display import Display
+from twostep.harness.jobs.sweep import run_sweep
+from twostep.harness.messages import count, explain, short_path
+from twostep.harness.records.provenance import PACKAGE
+from twostep.harness.records.record import FAULTS, read_history
 from twostep.harness.regression import output
 from twostep.harness.regression.baseline import (
     Baseline,
@@ -22,7 +23,7 @@ from twostep.harness.regression.baseline import (
 )
 from twostep.harness.regression.compare import compare
 from twostep.harness.regression.document import write_output
-from twostep.harness.sweep import run_sweep
+from twostep.harness.report import artifacts
 
 # A checkout's own, wherever the command is run from.
 BASELINE = (Path() if CONF.parent == PACKAGE else CONF.parent) / "results" / "baseline.json"
@@ -106,7 +107,7 @@ def _baseline(options: argparse.Namespace) -> Baseline:
 
 def _run(experiment: str, options: argparse.Namespace, display: Display) -> dict[str, Case]:
     overrides = [f"experiment={experiment}", "plots=false", *options.overrides]
-    sweep = run_sweep(overrides, options.config_dir, display=display)
+    sweep = run_sweep(overrides, options.config_dir, display=display, figures=artifacts)
     if isinstance(sweep.stopped_by, KeyboardInterrupt):
         raise sweep.stopped_by
     if sweep.stopped_by:

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
 from twostep.errors import InputError
 from twostep.harness.config.composer import plain_errors
-from twostep.harness.jobs.supervisor import Task
-from twostep.harness.record import Record
 from twostep.model import checks
 
 _KINDS = {
@@ -20,16 +18,6 @@ _KINDS = {
     "SlurmLauncher": "submitit_slurm",
 }
 _LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize
-
-
-class Listener(Protocol):
-    """Hears of a sweep as it goes, from any thread."""
-
-    def progress(self, task: Task, stage: str, done: int, total: int) -> None:
-        """The task is running, and `done` of the `total` parts of a long loop are finished."""
-
-    def finished(self, task: Task, record: Record) -> None:
-        """The task's folder is complete."""
 
 
 @dataclass(frozen=True)

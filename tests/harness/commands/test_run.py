@@ -10,7 +10,7 @@ import yaml
 
 import twostep
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_the_papers_table_from_an_empty_folder(bare_lab):

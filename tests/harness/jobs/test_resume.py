@@ -11,7 +11,7 @@ from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs import fingerprint as module
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
 from twostep.harness.jobs.targets import allow_imports
-from twostep.harness.sweep_folder import finished_jobs
+from twostep.harness.records.sweep_folder import finished_jobs
 
 
 def test_findings_are_skipped_and_faults_retried(lab):

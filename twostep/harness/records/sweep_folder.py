@@ -10,8 +10,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from twostep.harness.record import RESULT
-from twostep.harness.storage import read_json, write_json, writing_to
+from twostep.harness.records.record import RESULT
+from twostep.harness.records.storage import read_json, write_json, writing_to
 
 MANIFEST = "sweep.json"
 TABLE = "table.txt"

@@ -5,11 +5,25 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from twostep.harness.storage import read_json, write_json
+from twostep.harness.records.storage import read_json, write_json
 
-RESULT = "result.json"
+RESULT, _HISTORY = "result.json", "history.json"
 FINDINGS = ("solved", "infeasible", "unstable", "skipped")
 FAULTS = ("timeout", "failed")
+STATUSES = (*FINDINGS, *FAULTS)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The fields of a record that are known only once its job has run."""
+
+    status: str
+    reason: str | None = None
+    solver: str | None = None
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    estimated: Sequence[str] = ()
+    bad_input: bool = False
+    fingerprint: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,10 +72,10 @@ def read_record(folder: Path) -> Record:
 
 def write_history(rows: Sequence[Mapping[str, float]], folder: Path) -> None:
     """Keep the method's history beside the record, for an upload that may come much later."""
-    write_json(folder / "history.json", vars(History(rows)))
+    write_json(folder / _HISTORY, vars(History(rows)))
 
 
 def read_history(folder: Path) -> Sequence[Mapping[str, float]]:
     """The history of the job in `folder`; most methods have none."""
-    path = folder / "history.json"
+    path = folder / _HISTORY
     return read_json(path, History).rows if path.exists() else ()

@@ -1,8 +1,10 @@
-"""A job before it runs, and how it ended."""
+"""A job before it runs."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
+
+from twostep.harness.messages import short_keys
 
 
 @dataclass(frozen=True)
@@ -37,22 +39,3 @@ class Job:
             if key not in {"method", group}
         ]
         return " ".join(filter(None, [self.method, self.choices.get(group), *rest]))
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The fields of a record that are known only once its job has run."""
-
-    status: str
-    reason: str | None = None
-    solver: str | None = None
-    metrics: Mapping[str, float] = field(default_factory=dict)
-    estimated: Sequence[str] = ()
-    bad_input: bool = False
-    fingerprint: str | None = None
-
-
-def short_keys(keys: Collection[str]) -> dict[str, str]:
-    """`n` for `plant.n`, unless another of the keys ends alike."""
-    ends = [key.rpartition(".")[2] for key in keys]
-    return {key: end if ends.count(end) == 1 else key for key, end in zip(keys, ends, strict=True)}

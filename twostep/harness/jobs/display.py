@@ -1,40 +1,31 @@
-"""The terminal during a sweep. Results go to standard output, and all else to standard error."""
+"""The terminal during a sweep: a bar for each running job, a line as it ends, and the table."""
 
 import math
-import os
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 from rich.progress import TimeElapsedColumn as Elapsed
 from rich.table import Column
 from rich.text import Text
 
 from twostep.harness.jobs.supervisor import LOG
-from twostep.harness.messages import count, one_line
-from twostep.harness.record import Record
-from twostep.harness.table import duration, status_text, table
+from twostep.harness.messages import count, one_line, short_path
+from twostep.harness.records.numbers import duration
+from twostep.harness.records.record import Record
+from twostep.harness.records.table import status_text, table
+from twostep.harness.terminal import Terminal
 
-_PIPED_PROGRESS_EVERY_S = 15
-
-
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        """Carry on unheard: `| head` must not end a sweep."""
-        self.quiet = True
-        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+_PIPED_PROGRESS_EVERY_S = 15  # shows that a long job is alive, without filling a log
 
 
-class Display:
-    """Safe to call from any thread. Whatever a user named is printed as text, never as markup."""
+class Display(Terminal):
+    """Hears of a sweep as it goes, from any thread."""
 
-    def __init__(self, quiet: bool = False) -> None:
-        self._out = _Console(quiet=quiet, highlight=False)
-        self._err = _Console(quiet=quiet, highlight=False, stderr=True)
+    def __init__(self) -> None:
+        super().__init__()
         label = Column(no_wrap=True, overflow="ellipsis", ratio=3)
         self._bars = Progress(
             TextColumn("{task.description}", markup=False, table_column=label),
@@ -48,11 +39,8 @@ class Display:
             redirect_stdout=False,
             disable=not self._err.is_interactive,
         )
-        self._lock = threading.RLock()
         self._running: dict[Path, TaskID] = {}
-        self._said: set[str] = set()
         self._done = self._total = 0
-        self._last_line = time.monotonic()
 
     @contextmanager
     def running(self, jobs: int, skipped: int) -> Iterator[None]:
@@ -70,7 +58,13 @@ class Display:
         )
 
     def progress(self, folder: Path, name: str, stage: str, done: int, total: int) -> None:
-        """Move a job's bar. Without a terminal, say now and then how far it has come."""
+        """Move a job's bar. Without a terminal, say now and then how far it has come.
+
+        Args:
+            folder, name: the job's.
+            stage: the loop that it is in, of whose `total` parts `done` are finished. With a
+                total of 0, the job has only started.
+        """
         label = one_line(f"{name}: {stage}" if stage else name)
         with self._lock:
             if folder not in self._running:
@@ -81,7 +75,7 @@ class Display:
                 self._bars.update(
                     self._running[folder], description=label, completed=completed, total=1
                 )
-                quiet_for = time.monotonic() - self._last_line
+                quiet_for = time.monotonic() - self._last_note
                 if self._bars.disable and quiet_for > _PIPED_PROGRESS_EVERY_S:
                     self.note(f"{label} {done / total:.0%}")
 
@@ -110,38 +104,3 @@ class Display:
             width = self._out.width if self._out.is_terminal else math.inf
             self.note("")
             self.say(table(records, width))
-
-    def say(self, text: str | Text) -> None:
-        """A result."""
-        _print(self._out, text)
-
-    def note(self, text: str | Text) -> None:
-        """A remark on how things go."""
-        self._last_line = time.monotonic()
-        _print(self._err, text)
-
-    def warn(self, message: str) -> None:
-        """Something went wrong that costs no result. Each message is shown once."""
-        self._once("warning", "yellow", message)
-
-    def error(self, message: str) -> None:
-        """Something that the user must put right. Each message is shown once."""
-        self._once("error", "red", message)
-
-    def _once(self, kind: str, colour: str, message: str) -> None:
-        with self._lock:
-            if message not in self._said:
-                self._said.add(message)
-                self.note(Text.assemble((f"{kind}:", f"bold {colour}"), f" {message}"))
-
-
-def short_path(path: Path) -> str:
-    """`path` from the working directory, if it lies below it."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
-
-
-def _print(console: Console, text: str | Text) -> None:
-    text = Text(text) if isinstance(text, str) else text
-    # A name that this terminal's encoding lacks must not be what ends a sweep.
-    safe = text.plain.encode(console.encoding, "replace").decode(console.encoding)
-    console.print(text if safe == text.plain else Text(safe), soft_wrap=True)

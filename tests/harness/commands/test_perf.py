@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from twostep.harness.regression import perf
+from twostep.harness.commands import perf
 from twostep.harness.regression.timing import Timing, read_ratios, write_ratios
 
 CONFTEST = Path(__file__).parents[3] / "bench" / "conftest.py"

@@ -11,9 +11,7 @@ import threading
 import urllib.request
 
 import psutil
-import pytest
 
-from twostep.harness.record import read_record, write_record
 from twostep.harness.tracking import fields, tracker
 
 
@@ -134,16 +132,6 @@ def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
     data = store.client.get_run(run.info.run_id).data
     assert (len(data.params), len(data.metrics)) == (155, 6)
     assert data.tags["estimated"] == "lqr_cost,gap"
-
-
-def test_a_record_from_a_later_version(tmp_path, make_record):
-    write_record(make_record(), tmp_path)
-    path = tmp_path / "result.json"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 1, "new_key": 0'))
-    assert read_record(tmp_path).status == "solved"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
-    with pytest.raises(ValueError, match="format 2 needs a newer twostep"):
-        read_record(tmp_path)
 
 
 def test_the_ui_serves_the_runs_on_loopback_only(lab):

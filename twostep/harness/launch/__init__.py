@@ -1,1 +1,0 @@
-"""Where the jobs of a sweep run: on this machine, or through submitit."""
