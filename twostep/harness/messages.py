@@ -1,12 +1,14 @@
 """Errors, addresses, paths and keys as text that is fit for one line of a terminal or a record."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from twostep.errors import TwostepError
 
 _LONGEST = 500  # characters; a solver's error may quote a whole matrix
+
+Warn = Callable[[str], None]  # hears of what went wrong and cost no result
 
 
 def one_line(text: object) -> str:

@@ -17,7 +17,7 @@ def _params(overrides):
         )
         for job in make_plan(overrides).jobs
     ]
-    return [{param.key: param.value for param in job_params(record)} for record in records]
+    return [job_params(record) for record in records]
 
 
 @pytest.fixture

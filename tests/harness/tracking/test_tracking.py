@@ -11,6 +11,8 @@ import threading
 import urllib.request
 
 import psutil
+import pytest
+from mlflow.entities import Param
 
 from twostep.harness.tracking import fields, tracker
 
@@ -109,6 +111,25 @@ def test_upload_does_not_bring_deleted_runs_back(lab):
     assert "Uploaded 0 jobs" in lab.cli("upload", "tracking_experiment=it's 100%").out
 
 
+def test_a_damaged_earlier_sweep_does_not_keep_a_resumed_one_open(lab):
+    first = lab.sweep("plant.seed=1")
+    (first.folder / "sweep.json").write_text("{")
+    done = lab.run("plant.seed=1,2", "resume=true")
+    assert "sweep.json: not a file of twostep's" in done.err
+    assert "cannot use the MLflow store" not in done.err
+    resumed = lab.runs()[0][-1]
+    assert (resumed.info.status, len(lab.store().jobs(resumed))) == ("FINISHED", 2)
+
+
+@pytest.mark.parametrize("sweep", ["no-folder-tag", "edited/by/hand"])
+def test_an_open_sweep_with_edited_tags_costs_no_other_its_upload(lab, sweep):
+    uri = f"sqlite:///{lab.results / 'mlflow.db'}"
+    store = lab.store(uri)
+    store.client.create_run(store.experiment_id, tags={"twostep.sweep": sweep})
+    assert lab.sweep(f"tracking_uri={uri}").tracked
+    assert [run.info.status for run in lab.runs(uri)[0]] == ["RUNNING", "FINISHED"]
+
+
 def test_a_damaged_database_is_named_and_left_alone(lab):
     (lab.results / "mlflow.db").write_text("not a database " * 100)
     done = lab.run()
@@ -128,7 +149,8 @@ def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
     store = lab.store()
     run = store.client.create_run(store.experiment_id, tags=fields.job_tags(record))
     metrics = fields.job_metrics(record, [{"step": float(k)} for k in range(1100)])
-    store.client.log_batch(run.info.run_id, metrics, fields.job_params(record))
+    params = [Param(*each) for each in fields.job_params(record).items()]
+    store.client.log_batch(run.info.run_id, metrics, params)
     data = store.client.get_run(run.info.run_id).data
     assert (len(data.params), len(data.metrics)) == (155, 6)
     assert data.tags["estimated"] == "lqr_cost,gap"

@@ -17,8 +17,8 @@ from twostep.harness.config.settings import STORE_KEYS, Settings, parse_settings
 from twostep.harness.jobs.process_group import ProcessGroup
 from twostep.harness.messages import one_line
 from twostep.harness.terminal import Terminal
+from twostep.harness.tracking.errors import using_store
 from twostep.harness.tracking.sqlite import artifact_root
-from twostep.harness.tracking.tracker import unreachable
 from twostep.harness.tracking.view import runs_page
 
 _HOST = "127.0.0.1"
@@ -42,12 +42,8 @@ def main(arguments: Sequence[str]) -> int:
 def _serve(settings: Settings, port: int) -> NoReturn:
     from twostep.harness.tracking.store import open_store
 
-    try:
+    with using_store(settings):
         store = open_store(settings, create=False)
-    except InputError:
-        raise
-    except Exception as error:
-        raise TwostepError(unreachable(settings, error)) from None
     server = [sys.executable, "-P", "-m", "mlflow", "server", "--workers", "1"]
     server += ["--host", _HOST, "--port", str(port), "--no-serve-artifacts"]
     server += ["--backend-store-uri", store.client.tracking_uri]

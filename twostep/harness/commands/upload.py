@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from twostep.errors import InputError, TwostepError
+from twostep.errors import InputError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
 from twostep.harness.config.settings import STORE_KEYS, parse_settings
 from twostep.harness.messages import count
 from twostep.harness.records.sweep_folder import sweep_folders
 from twostep.harness.terminal import Terminal
-from twostep.harness.tracking.tracker import unreachable
+from twostep.harness.tracking.errors import using_store
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str]) -> int:
         problems.append(message)
         terminal.warn(message)
 
-    try:
+    with using_store(settings):
         store = open_store(settings)
         for folder in folders:
             try:
@@ -42,7 +42,5 @@ def main(arguments: Sequence[str]) -> int:
             if jobs is None:
                 terminal.note(f"{folder.name} is still running, and uploads itself.")
             sent += jobs or 0
-    except Exception as error:
-        raise TwostepError(unreachable(settings, error)) from None
     terminal.say(f"Uploaded {count(sent, 'job')}.\n{how_to_look(settings)}")
     return 1 if problems else 0

@@ -30,9 +30,7 @@ def draw_sweep(records: Sequence[Record], folder: Path) -> None:
     from twostep.harness.report.tables.csv import csv
     from twostep.harness.tracking.fields import job_params, job_tags
 
-    runs = make_runs(
-        [({p.key: p.value for p in job_params(r)}, r.metrics, job_tags(r)) for r in records]
-    )
+    runs = make_runs([(job_params(each), each.metrics, job_tags(each)) for each in records])
     write_text(folder / "table.csv", csv(comparison(runs)))
     with theme():
         if main := next(contents.plots(runs, stated_size), None):

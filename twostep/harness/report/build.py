@@ -1,13 +1,13 @@
 """A report from start to end: read the sweep, draw what it supports, write the files."""
 
 import itertools
-from collections.abc import Callable
 from pathlib import Path
 
 from mlflow.entities import Run
 
 from twostep.errors import InputError
 from twostep.harness.config.settings import Settings
+from twostep.harness.messages import Warn
 from twostep.harness.records.sweep_folder import sweep_folders
 from twostep.harness.report import contents, source
 from twostep.harness.report.designs import Designs
@@ -17,19 +17,18 @@ from twostep.harness.report.plots import sweeps
 from twostep.harness.report.plots.canvas import theme
 from twostep.harness.report.plots.gallery import gallery
 from twostep.harness.report.runs import Runs
+from twostep.harness.tracking.errors import using_store
 from twostep.harness.tracking.store import SWEEP, Store, open_store
 
 
-def build_report(
-    settings: Settings, wanted: str | None, history: str | None, warn: Callable[[str], None]
-) -> Path:
+def build_report(settings: Settings, wanted: str | None, history: str | None, warn: Warn) -> Path:
     """Write the report of the `wanted` sweep, and return the path of its page.
 
     Args:
         history: a metric to plot across commits.
         warn: hears what the report lacks, which the page says too.
     """
-    with source.reading(settings):
+    with using_store(settings):
         store = open_store(settings, create=False)
         parent = source.find_sweep(store, wanted)
         sweep = source.read_sweep(store, parent)
@@ -62,10 +61,8 @@ def _commits(store: Store, parent: Run, runs: Runs, metric: str) -> Runs:
     return commits
 
 
-def _warn_of_later_sweep(
-    store: Store, parent: Run, settings: Settings, warn: Callable[[str], None]
-) -> None:
+def _warn_of_later_sweep(store: Store, parent: Run, settings: Settings, warn: Warn) -> None:
     """If the store was down for the last sweep, the latest in it is not the one that was meant."""
     for folder in sweep_folders(settings.results_dir)[-1:]:
-        if folder.name > parent.data.tags[SWEEP] and not source.has_sweep(store, folder.name):
+        if folder.name > parent.data.tags[SWEEP] and not store.parent(folder.name):
             warn(f"the later sweep {folder.name} is not in MLflow; `twostep upload` sends it")

@@ -1,21 +1,18 @@
 """Reading sweeps from MLflow. Names are matched here, so none ever reaches a filter string."""
 
 import difflib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import pandas as pd
-from mlflow.entities import Run, ViewType
+from mlflow.entities import Run
 from mlflow.utils.mlflow_tags import MLFLOW_GIT_COMMIT
 
-from twostep.errors import InputError, TwostepError
-from twostep.harness.config.settings import Settings
+from twostep.errors import InputError
 from twostep.harness.report.names import public, public_command
 from twostep.harness.report.runs import Row, Runs, make_runs
-from twostep.harness.tracking.store import SWEEP, Store, tagged
-from twostep.harness.tracking.tracker import unreachable
+from twostep.harness.tracking.store import SWEEP, Store
 
 COMMIT = "commit"
 _MOST_COMMITS = 30
@@ -34,17 +31,6 @@ class Sweep:
     runs: Runs
 
 
-@contextmanager
-def reading(settings: Settings) -> Iterator[None]:
-    """Say in one line why the store failed. MLflow lets the errors of its libraries through."""
-    try:
-        yield
-    except TwostepError:
-        raise
-    except Exception as error:
-        raise TwostepError(unreachable(settings, error)) from None
-
-
 def find_sweep(store: Store, wanted: str | None) -> Run:
     """The parent run of the latest sweep, or of the latest with this name or id."""
     names = []
@@ -58,11 +44,6 @@ def find_sweep(store: Store, wanted: str | None) -> Run:
         raise InputError(f"no sweep {wanted!r}; did you mean {close[0]!r}?")
     latest = ", ".join(map(repr, list(dict.fromkeys(names))[:8]))
     raise InputError(f"no sweep {wanted!r}; the latest are {latest}")
-
-
-def has_sweep(store: Store, sweep: str) -> bool:
-    """Whether the sweep with this id was ever sent, even if it was deleted since."""
-    return any(store.search(tagged(SWEEP, sweep), ViewType.ALL))
 
 
 def read_sweep(store: Store, parent: Run) -> Sweep:

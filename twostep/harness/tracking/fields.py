@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mlflow.entities import Metric, Param
+from mlflow.entities import Metric
 from mlflow.utils.mlflow_tags import (
     MLFLOW_GIT_COMMIT,
     MLFLOW_RUN_NOTE,
@@ -16,23 +16,26 @@ from mlflow.utils.mlflow_tags import (
 
 from twostep.harness.config.settings import SWEEP_KEYS
 from twostep.harness.records.record import Record
-from twostep.harness.records.sweep_folder import Manifest
-from twostep.harness.tracking.store import FOLDER, JOB, SWEEP
+from twostep.harness.records.sweep_folder import TABLE, Manifest
+from twostep.harness.tracking.store import FOLDER, SWEEP
 
-# Within what every MLflow 3 store accepts.
+# In characters, within what every MLflow 3 store accepts.
 _LONGEST_KEY, _LONGEST_VALUE = 250, 5000
+_CUT_SHORT = f"\n\nThe rest is in {TABLE}."
 
 
-def job_params(record: Record) -> list[Param]:
+def job_params(record: Record) -> dict[str, str]:
     """The chosen groups and the flat config, without the keys that only say where results go."""
     config = {key: value for key, value in record.config.items() if key not in SWEEP_KEYS}
     chosen = {group: name for group, name in record.choices.items() if name is not None}
-    flat = {_key(key): _value(value) for key, value in [*_flat(config), *chosen.items()]}
-    return [Param(key, value) for key, value in flat.items()]
+    return {_key(key): _value(value) for key, value in [*_flat(config), *chosen.items()]}
 
 
 def job_metrics(record: Record, history: Sequence[Mapping[str, float]]) -> list[Metric]:
-    """Stamped with the job's own time, so that sending them twice adds nothing."""
+    """The record's metrics at step 0, and each row of `history` at a step of its own.
+
+    All are stamped with the job's own time, so that sending them twice adds nothing.
+    """
     time = milliseconds(record.ended)
     rows = [(0, record.metrics), *enumerate(history)]
     return [Metric(_key(k), float(v), time, step) for step, row in rows for k, v in row.items()]
@@ -40,22 +43,13 @@ def job_metrics(record: Record, history: Sequence[Mapping[str, float]]) -> list[
 
 def job_tags(record: Record) -> dict[str, str]:
     """How the job ended and where it ran."""
-    return _tags(
-        record.environment,
-        {
-            JOB: record.job,
-            "status": record.status,
-            "reason": record.reason,
-            "method": record.method,
-            "solver": record.solver,
-            "estimated": ",".join(record.estimated) or None,
-            "threads": record.environment.get("threads"),
-        },
-    )
+    own = {key: getattr(record, key) for key in ("status", "reason", "method", "solver")}
+    own["estimated"] = ",".join(record.estimated) or None
+    return _tags(record.environment, own | {"threads": record.environment.get("threads")})
 
 
 def sweep_tags(manifest: Manifest, folder: Path) -> dict[str, str]:
-    """The folder lets a later sweep ask whether this one is still alive."""
+    """What a sweep set out to do. Its folder lets a later sweep ask whether it is still alive."""
     own = {SWEEP: folder.name, FOLDER: folder, "command": manifest.command}
     return _tags(manifest.environment, own | {"jobs": len(manifest.jobs)})
 
@@ -64,12 +58,12 @@ def sweep_note(table: str) -> tuple[str, str]:
     """The tag that the UI shows as a run's description. Indented Markdown is never markup."""
     note = textwrap.indent(table, "    ")
     if len(note) > _LONGEST_VALUE:
-        note = note[: _LONGEST_VALUE - 50].rpartition("\n")[0] + "\n\nThe rest is in table.txt."
+        note = note[: _LONGEST_VALUE - len(_CUT_SHORT)].rpartition("\n")[0] + _CUT_SHORT
     return MLFLOW_RUN_NOTE, note
 
 
 def run_name(name: str) -> str:
-    """A name that fits."""
+    """`name`, cut to the length that MLflow accepts."""
     return _value(name)[:_LONGEST_KEY]
 
 
@@ -91,6 +85,7 @@ def _tags(environment: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, s
 
 
 def _flat(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """The leaves of a config by their dotted keys. A list of plain values is one leaf."""
     if isinstance(node, list) and any(isinstance(item, dict) for item in node):
         node = dict(enumerate(node))
     if not isinstance(node, dict):

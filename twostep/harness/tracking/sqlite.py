@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock
 
 _DATABASE = "mlflow.db"
+_BUSY_S = 60  # how long to wait for another sweep that is writing to the database
 
 
 def database_path(results_dir: Path) -> Path:
@@ -47,7 +48,8 @@ def _create(database: Path) -> None:
 def _follow_move(database: Path) -> None:
     """MLflow stores absolute paths, which a moved or copied `results_dir` must not keep."""
     new = artifact_root(database.parent)
-    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+    with closing(sqlite3.connect(database, timeout=_BUSY_S)) as connection, connection:
+        # The default experiment, number 0, tells where the artifacts were when last opened.
         query = "SELECT artifact_location FROM experiments WHERE experiment_id = 0"
         row = connection.execute(query).fetchone()
         old = row[0].removesuffix("/0") if row else new

@@ -1,5 +1,6 @@
 """Uploading a sweep as it runs, on a thread of its own: no job ever waits for MLflow."""
 
+import math
 import queue
 import threading
 import time
@@ -9,13 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from twostep.harness.config.settings import Settings
-from twostep.harness.messages import explain, one_line, root_cause
+from twostep.harness.messages import Warn
 from twostep.harness.records.sweep_folder import finished_jobs
+from twostep.harness.tracking.errors import store_failure
 
 if TYPE_CHECKING:
     from twostep.harness.tracking.upload import Upload
 
-_RETRY_AFTER_S = 60
+_RETRY_AFTER_S = 60  # a store that failed is left alone this long, and not asked for each job
 # A store that took longer than this to fail is not waited for again as the sweep ends.
 _QUICK_FAILURE_S = 5
 
@@ -28,11 +30,12 @@ class Tracker:
             thread that imports it sooner may be handed half of one.
     """
 
-    def __init__(self, settings: Settings, sweep: Path, warn: Callable[[str], None]) -> None:
+    def __init__(self, settings: Settings, sweep: Path, warn: Warn) -> None:
         self._settings, self._sweep, self._warn = settings, sweep, warn
         self._jobs: queue.SimpleQueue[Path | None] = queue.SimpleQueue()
         self._upload: Upload | None = None
-        self._failure: tuple[float, float] | None = None  # when the last attempt began and ended
+        self._failed_at = math.inf  # until the first failure
+        self._failed_quickly = False
         self._complete = False
         self.loaded = threading.Event()
         self._thread = threading.Thread(target=self._work, name="twostep-tracker", daemon=True)
@@ -43,7 +46,11 @@ class Tracker:
         self._jobs.put(job)
 
     def finish(self, patience_s: float | None) -> bool:
-        """Close the parent run, and tell whether MLflow now has the whole sweep."""
+        """Close the parent run, and tell whether MLflow now has the whole sweep.
+
+        Args:
+            patience_s: how long to wait for that; None for as long as it takes.
+        """
         self._jobs.put(None)
         self._thread.join(patience_s)
         return self._complete
@@ -53,27 +60,30 @@ class Tracker:
             import twostep.harness.tracking.recovery  # noqa: F401
         self.loaded.set()
 
-        self._attempt(lambda upload: None)
+        self._attempt(lambda upload: None)  # connects, so that the running sweep shows in the UI
         while (job := self._jobs.get()) is not None:
             if self._upload or self._is_time_to_retry():
                 self._attempt(lambda upload: upload.send(job))
         if self._upload:
             self._complete = self._attempt(lambda upload: upload.complete())
-        if not self._complete and (self._failed_quickly() or self._is_time_to_retry()):
+        if not self._complete and (self._failed_quickly or self._is_time_to_retry()):
             self._complete = self._attempt(lambda upload: upload.complete())
 
     def _attempt(self, action: Callable[["Upload"], None]) -> bool:
+        """Connect if need be, run `action`, and tell whether that worked."""
         began = time.monotonic()
         try:
             self._upload = self._upload or self._connect()
             action(self._upload)
-        except Exception as error:  # MLflow lets those of requests, SQLAlchemy and the OS through
-            if self._failure is None:
-                self._warn(f"{unreachable(self._settings, error)}; results are kept on disk")
-            self._upload, self._failure = None, (began, time.monotonic())
+        except Exception as error:
+            if self._failed_at == math.inf:
+                self._warn(f"{store_failure(self._settings, error)}; results are kept on disk")
+            self._upload, self._failed_at = None, time.monotonic()
+            self._failed_quickly = self._failed_at - began < _QUICK_FAILURE_S
         return self._upload is not None
 
     def _connect(self) -> "Upload":
+        """Open the store, and catch up on what killed sweeps and earlier failures left unsent."""
         from twostep.harness.tracking.recovery import close_dead_sweeps
         from twostep.harness.tracking.store import open_store
         from twostep.harness.tracking.upload import Upload
@@ -89,13 +99,4 @@ class Tracker:
         return upload
 
     def _is_time_to_retry(self) -> bool:
-        return self._failure is not None and time.monotonic() - self._failure[1] > _RETRY_AFTER_S
-
-    def _failed_quickly(self) -> bool:
-        return self._failure is not None and self._failure[1] - self._failure[0] < _QUICK_FAILURE_S
-
-
-def unreachable(settings: Settings, error: BaseException) -> str:
-    """Which store failed and why, without the layers that MLflow wraps around the cause."""
-    where = settings.tracking_uri or settings.results_dir
-    return one_line(f"cannot use the MLflow store at {where}: {explain(root_cause(error))}")
+        return time.monotonic() > self._failed_at + _RETRY_AFTER_S

@@ -5,20 +5,19 @@ open is completed, and one that is closed or deleted is left alone. The caller h
 claim, so no one else is doing the same.
 """
 
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from mlflow.entities import Run, ViewType
+from mlflow.entities import Param, Run, ViewType
 from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import InputError
-from twostep.harness.records.record import Record, read_history, read_record
+from twostep.harness.messages import Warn
+from twostep.harness.records.record import read_history, read_record
 from twostep.harness.records.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
 from twostep.harness.tracking import fields
 from twostep.harness.tracking.artifacts import send_files
-from twostep.harness.tracking.store import JOB, SWEEP, Store, reused_by, tagged
-
-Warn = Callable[[str], None]
+from twostep.harness.tracking.store import JOB, Store, job_of, reused_by
 
 
 class Upload:
@@ -32,26 +31,21 @@ class Upload:
         self.sent = 0
         self._store, self._folder, self._warn = store, folder, warn
         self._manifest = manifest = read_manifest(folder)
-        found = next(store.search(tagged(SWEEP, folder.name), ViewType.ALL), None)
+        found = store.parent(folder.name)
         self._parent = found or store.client.create_run(
             store.experiment_id,
             fields.milliseconds(manifest.started),
             fields.sweep_tags(manifest, folder),
             fields.run_name(manifest.name),
         )
-        self._open: dict[str, Run] = {}
-        self._closed: set[str] = set()
-        children = tagged(MLFLOW_PARENT_RUN_ID, self._parent.info.run_id)
-        for run in store.search(children, ViewType.ALL) if found else ():
-            if _is_open(run):
-                self._open[run.data.tags.get(JOB, "")] = run
-            else:
-                self._closed.add(run.data.tags.get(JOB, ""))
+        children = store.children(found, ViewType.ALL) if found else []
+        self._open = {job_of(run): run for run in children if is_open(run)}
+        self._closed = {job_of(run) for run in children if not is_open(run)}
 
     def send(self, folder: Path) -> None:
         """Send the finished job in `folder`, unless the store has it or its sweep was deleted."""
-        name = job_id(folder)
-        if name in self._closed or self._parent.info.lifecycle_stage != "active":
+        job = job_id(folder)
+        if job in self._closed or not _is_kept(self._parent):
             return
         try:
             record, history = read_record(folder), read_history(folder)
@@ -59,18 +53,20 @@ class Upload:
             self._warn(f"not uploaded: {error}")
             return
         client = self._store.client
-        run = self._open.pop(name, None) or client.create_run(
+        run = self._open.pop(job, None) or client.create_run(
             self._store.experiment_id,
             fields.milliseconds(record.started),
-            fields.job_tags(record) | {JOB: name, MLFLOW_PARENT_RUN_ID: self._parent.info.run_id},
+            fields.job_tags(record) | {JOB: job, MLFLOW_PARENT_RUN_ID: self._parent.info.run_id},
             fields.run_name(record.name),
         )
-        metrics, params = fields.job_metrics(record, history), fields.job_params(record)
-        client.log_batch(run.info.run_id, metrics, params, synchronous=True)
+        params = [Param(*each) for each in fields.job_params(record).items()]
+        client.log_batch(
+            run.info.run_id, fields.job_metrics(record, history), params, synchronous=True
+        )
         send_files(self._store, run, folder)
         status = "FINISHED" if record.is_finding else "FAILED"
         client.set_terminated(run.info.run_id, status, fields.milliseconds(record.ended))
-        self._closed.add(name)
+        self._closed.add(job)
         self.sent += 1
 
     def complete(self) -> None:
@@ -78,7 +74,7 @@ class Upload:
         for folder in finished_jobs(self._folder):
             self.send(folder)
         parent, client = self._parent.info, self._store.client
-        if parent.lifecycle_stage != "active" or not (self.sent or _is_open(self._parent)):
+        if not _is_kept(self._parent) or not (self.sent or is_open(self._parent)):
             return
         self._link_reused()
         if (table := self._folder / TABLE).exists():
@@ -87,32 +83,38 @@ class Upload:
         client.set_terminated(parent.run_id, *self._ending())
 
     def _link_reused(self) -> None:
-        """Tag the runs of the jobs that were resumed, after sending their own sweeps if need be."""
-        reused = {job for job in self._manifest.jobs if not job.startswith(f"{self._folder.name}/")}
-        for sweep in sorted({job.partition("/")[0] for job in reused}):
-            if (self._folder.parent / sweep).exists():
-                upload_if_idle(self._store, self._folder.parent / sweep, self._warn)
-            for parent in self._store.search(tagged(SWEEP, sweep)):
-                for run in self._store.search(tagged(MLFLOW_PARENT_RUN_ID, parent.info.run_id)):
-                    if run.data.tags.get(JOB) in reused:
-                        tag = reused_by(self._folder.name)
-                        self._store.client.set_tag(run.info.run_id, tag, "true")
+        """Tag the runs of the jobs that `resume` reused, once their own sweeps are sent."""
+        store, own, jobs = self._store, self._folder.name, set(self._manifest.jobs)
+        for sweep in sorted({job.partition("/")[0] for job in jobs} - {own}):
+            try:
+                if (folder := self._folder.with_name(sweep)).exists():
+                    upload_if_idle(store, folder, self._warn)
+            except InputError as error:  # a damaged earlier sweep must not keep this one open
+                self._warn(f"not uploaded: {error}")
+            parent = store.parent(sweep)
+            for run in store.children(parent) if parent and _is_kept(parent) else []:
+                if job_of(run) in jobs:
+                    store.client.set_tag(run.info.run_id, reused_by(own), "true")
 
     def _ending(self) -> tuple[str, int]:
-        status, ended = "FINISHED", self._manifest.started
+        """The parent's status, and the time at which its last job ended."""
+        records = []
         for job in self._manifest.jobs:
-            record = _record_if_any(self._folder.parent / job)
-            if record is None:
-                status = "KILLED"
-                continue
-            if not record.is_finding and status == "FINISHED":
-                status = "FAILED"
-            ended = max(ended, record.ended)
+            with suppress(InputError):
+                records.append(read_record(self._folder.parent / job))
+        status = "FINISHED" if all(record.is_finding for record in records) else "FAILED"
+        if len(records) < len(self._manifest.jobs):
+            status = "KILLED"
+        ended = max([self._manifest.started, *(record.ended for record in records)])
         return status, fields.milliseconds(ended)
 
 
 def upload_if_idle(store: Store, folder: Path, warn: Warn) -> int | None:
-    """Complete a sweep that is over and say how many jobs that sent; None for a live one."""
+    """Complete the sweep in `folder`, if it is over.
+
+    Returns:
+        How many jobs were sent, or None if the sweep is still running.
+    """
     with claim(folder) as claimed:
         if not claimed:
             return None
@@ -121,12 +123,11 @@ def upload_if_idle(store: Store, folder: Path, warn: Warn) -> int | None:
         return upload.sent
 
 
-def _is_open(run: Run) -> bool:
-    return bool(run.info.status == "RUNNING" and run.info.lifecycle_stage == "active")
+def is_open(run: Run) -> bool:
+    """Whether the run has yet to be completed."""
+    return run.info.status == "RUNNING" and _is_kept(run)
 
 
-def _record_if_any(folder: Path) -> Record | None:
-    try:
-        return read_record(folder)
-    except InputError:
-        return None
+def _is_kept(run: Run) -> bool:
+    """Whether the user has not deleted it."""
+    return bool(run.info.lifecycle_stage == "active")

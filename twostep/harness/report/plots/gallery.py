@@ -1,9 +1,10 @@
 """Choosing the few controllers of a sweep whose heat maps are shown."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
+from twostep.harness.messages import Warn
 from twostep.harness.report.designs import Designs, Unavailable
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import Plot
@@ -13,7 +14,7 @@ from twostep.harness.report.runs import Runs
 _MOST = 4
 
 
-def gallery(runs: Runs, designs: Designs, note: Callable[[str], None]) -> Iterator[Plot]:
+def gallery(runs: Runs, designs: Designs, note: Warn) -> Iterator[Plot]:
     """Both heat maps for one small problem, or a `note` on why there are none."""
     scored = runs[
         runs.metric("delta_norm").notna() & runs.tags["status"].isin(["solved", "unstable"])
