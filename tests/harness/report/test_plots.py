@@ -7,7 +7,7 @@ from twostep.harness.report import contents
 from twostep.harness.report.designs import stated_size
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import render, theme
-from twostep.harness.report.plots.style import style, styles
+from twostep.harness.report.plots.style import method_style, series_styles
 
 SOLVED = {"lqr_cost_ratio": 1.1, "l1_norm": 2.0, "spectral_radius": 0.5, "solve_time_s": 1.0}
 SOLVED |= {"cl_diff_x": 0.1, "cl_diff_u": 0.2, "optimality_gap": 0.05}
@@ -93,15 +93,15 @@ def test_runs_without_numbers_and_with_awkward_names_can_be_drawn(invented, key,
 
 
 def test_no_two_shipped_methods_look_alike():
-    looks = [style(name) for name in Composer().groups()["method"]]
+    looks = [method_style(name) for name in Composer().groups()["method"]]
     assert len({(look.colour, look.marker) for look in looks}) == len(looks)
 
 
 def test_a_method_keeps_its_colour_in_any_company(invented):
     runs = invented(*[(m, {"method.order": k}, "solved") for m in ("a", "mine") for k in (1, 2)])
-    looks = styles(runs.split(runs.method_keys))
+    looks = series_styles(runs.split(runs.method_keys))
     first, second = looks["mine order=1"], looks["mine order=2"]
-    assert first.colour == second.colour == style("mine").colour
+    assert first.colour == second.colour == method_style("mine").colour
     assert first.marker != second.marker
 
 
@@ -111,9 +111,25 @@ def test_heat_maps_show_the_closed_loop_and_the_taps():
     controller = twostep.Controller([np.eye(5)], [gain])
     loop = plant.A.toarray() + gain
     x = np.array([np.linalg.matrix_power(loop, k)[:, 2] for k in range(maps.STEPS)]).T
-    states, inputs, _ = maps.responses(plant, {"a": controller}).axes
+    states, inputs, _ = maps.responses({"a": maps.response(plant, controller)}).axes
     taps, _ = maps.taps(plant, {"a": controller}).axes
     for axes, values in [(states, x), (inputs, gain @ x), (taps, np.vstack([np.eye(5), gain]))]:
         shown = axes.images[0].get_array()
         np.testing.assert_array_equal(shown.mask, values == 0)
         np.testing.assert_allclose(shown.data, abs(values).clip(1e-4, 1))
+
+
+def test_a_response_that_overflows_is_dark_and_not_the_white_of_zero():
+    plant = twostep.chain(3, density=1)
+    x, _ = maps.response(plant, twostep.Controller([np.eye(3)], [-1e30 * np.eye(3)]))
+    assert np.isnan(x[-1]).all()
+    shown = maps.responses({"a": (x, x)}).axes[0].images[0].get_array()
+    assert shown[:, -1].tolist() == [1, 1, 1]
+
+
+def test_an_estimate_just_below_the_optimum_stays_in_view(invented):
+    costs = {"a": 0.9995, "b": 2.0}
+    runs = invented(*[(name, {}, SOLVED | {"lqr_cost_ratio": costs[name]}) for name in costs])
+    axes = drawn(runs)["overview"].figure.axes[0]
+    assert axes.get_xscale() == "symlog"
+    assert axes.get_xlim()[0] < costs["a"] - 1

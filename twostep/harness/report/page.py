@@ -9,13 +9,14 @@ import jinja2
 
 from twostep.harness.messages import count
 from twostep.harness.report.names import public
-from twostep.harness.report.plots.style import style
+from twostep.harness.report.plots.style import method_style
 from twostep.harness.report.runs import Runs
 from twostep.harness.report.source import Sweep
 from twostep.harness.report.tables.model import Table
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _PIXELS_PER_INCH = 140
+_MOST_ROWS_ABOVE = 25  # a longer table would push the figures out of sight
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def page(
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    short = [table for table in tables[:1] if len(table.rows) <= 25]
+    short = [table for table in tables[:1] if len(table.rows) <= _MOST_ROWS_ABOVE]
     sizes = [(len(runs), "run"), (runs.labels["method"].nunique(), "method")]
     sizes.append((runs.names(runs.problem_keys).nunique(), "problem"))
     return environment.get_template("page.html").render(
@@ -84,4 +85,4 @@ def _colours(runs: Runs) -> dict[str, str]:
     """By each name that a method has in a table."""
     methods = runs.labels["method"]
     names = dict(zip([*methods, *runs.names(runs.method_keys)], [*methods, *methods], strict=True))
-    return {name: style(method).colour for name, method in names.items()}
+    return {name: method_style(method).colour for name, method in names.items()}

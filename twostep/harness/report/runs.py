@@ -59,6 +59,11 @@ class Runs:
         return [key for key in self.keys if _group(key) not in _POSING]
 
     @property
+    def is_one_problem(self) -> bool:
+        """Whether the runs pose the same problem, but for the plant's seed."""
+        return set(self.problem_keys) <= {SEED}
+
+    @property
     def is_scaling(self) -> bool:
         """Whether the problems are one generated plant at several sizes."""
         keys = set(self.problem_keys) - {SEED}

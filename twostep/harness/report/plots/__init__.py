@@ -1,1 +1,5 @@
-"""The figures. Each is drawn only where the sweep's data supports it."""
+"""The figures. `sweeps`, `overview`, `suite` and `gallery` make them; the rest are their parts.
+
+A series is the runs that share a line or a row, and a style is how it is drawn. A measure is a
+metric along an axis. Sizes are in inches unless they say otherwise.
+"""

@@ -13,8 +13,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-WIDTH = 7.0  # inches: both columns of a paper
-_LONGEST_LABEL = 44
+WIDTH = 7.0  # both columns of a paper
+MOST_PANELS = 16  # more would be too small to read
+LONGEST_LABEL = 44  # characters; a longer name would crowd out its panel
+TITLE_CHARACTERS = 112  # so many fit in the titles of one row of panels
+GREY, PALE = "#666666", "#E8E8E8"
+RAMP = "YlGnBu"  # ColorBrewer's, safe for the colour-blind, from pale for small to dark for large
+BAR: dict[str, Any] = {"aspect": 30, "pad": 0.02}  # a colour bar is slim, and close to its panels
+# The room that a legend takes: for an entry's mark, for a character of its name, and for a row.
+_MARK_WIDTH, _CHARACTER_WIDTH, _ROW_HEIGHT = 0.5, 0.056, 0.165
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _THEME: dict[Any, Any] = {
     "font.size": 7.5,
     "axes.titlesize": 7.5,
@@ -66,19 +74,34 @@ def theme() -> Iterator[None]:
         yield
 
 
-def panels(
-    count: int, height: float = 2.3, across: int = 3, **shared: Any
-) -> tuple[Figure, list[Axes]]:
-    """`count` panels in full rows as far as may be, each `height` inches tall."""
+def panels(count: int, height: float, across: int = 3, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """A figure and its `count` panels, in rows that are as full as may be.
+
+    Args:
+        height: of one panel.
+        across: the most panels in a row.
+        shared: `sharex` and `sharey`, as in `Figure.subplots`.
+    """
     rows = math.ceil(count / across)
     columns = math.ceil(count / rows)
-    width = WIDTH if columns > 1 else 0.66 * WIDTH
-    figure = Figure((width, rows * height + 0.3), layout="constrained")
+    width, label_height = WIDTH if columns > 1 else 0.66 * WIDTH, 0.3
+    figure = Figure((width, rows * height + label_height), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for index in range(count, len(grid)):
         grid[index].set_visible(False)
         grid[index - columns].tick_params(labelbottom=True)
     return figure, grid[:count]
+
+
+def panel_layout(count: int, small_height: float) -> tuple[float, int]:
+    """The `height` and `across` of `panels`. Those that need several rows are `small_height`."""
+    return (2.3 if count <= 3 else small_height), (3 if count <= 9 else 4)
+
+
+def panels_left_out(wanted: int) -> str:
+    """The caption's word on a figure that has too many panels."""
+    text = f" Only the first {MOST_PANELS} of {wanted} panels are drawn."
+    return text if wanted > MOST_PANELS else ""
 
 
 def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
@@ -87,11 +110,10 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
         return
     labels = [literal(name) for name in entries]
     width, height = figure.get_size_inches()
-    fit = max(1, int(width / (0.5 + 0.056 * max(map(len, labels)))))
-    if sum(0.5 + 0.056 * len(label) for label in labels) < width:
-        fit = len(labels)
-    rows = math.ceil(len(labels) / fit)
-    figure.set_size_inches(width, height + 0.165 * rows)
+    widths = [_MARK_WIDTH + _CHARACTER_WIDTH * len(label) for label in labels]
+    across = len(labels) if sum(widths) < width else max(1, int(width / max(widths)))
+    rows = math.ceil(len(labels) / across)
+    figure.set_size_inches(width, height + _ROW_HEIGHT * rows)
     figure.legend(
         list(entries.values()),
         labels,
@@ -102,7 +124,7 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     )
 
 
-def literal(name: str, longest: int = _LONGEST_LABEL) -> str:
+def literal(name: str, longest: int = LONGEST_LABEL) -> str:
     """A user's name as a label: never mathematics, and cut in the middle if it is long."""
     if len(name) > longest:
         name = f"{name[: longest // 2]}…{name[-(longest // 2 - 1) :]}"
@@ -110,14 +132,21 @@ def literal(name: str, longest: int = _LONGEST_LABEL) -> str:
 
 
 def heading(name: str, longest: int) -> str:
-    """`literal`, with a line for each word where they do not fit on one."""
-    words = name.split() if len(name) > longest else [name]
-    words[2:] = [" ".join(words[2:])] if words[2:] else []
-    return "\n".join(literal(word, longest) for word in words)
+    """`literal`, on up to three lines if it is longer than `longest` characters."""
+    lines = name.split(maxsplit=2) if len(name) > longest else [name]
+    return "\n".join(literal(line, longest) for line in lines)
+
+
+def plain(value: float) -> str:
+    """A tick's label. From 10⁴ up and from 10⁻⁴ down, a power of ten is written as one."""
+    sign, exponent = "−" if value < 0 else "", math.log10(abs(value)) if value else 0
+    if abs(exponent) >= 4 and math.isclose(exponent, round(exponent)):
+        return f"{sign}10{str(round(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"{sign}{abs(value):.7g}"
 
 
 def render(figure: Figure, formats: Sequence[str], dpi: int = 200) -> dict[str, bytes]:
-    """The figure's file in each format."""
+    """The bytes of the figure's file by format, for any of `pdf`, `png` and `svg`."""
     files = {}
     for kind in formats:
         stream = io.BytesIO()

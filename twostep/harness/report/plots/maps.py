@@ -11,15 +11,14 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from twostep import Controller, Plant, impulse_response
-from twostep.harness.report.plots.canvas import WIDTH, heading
-from twostep.harness.report.plots.measures import plain
-from twostep.harness.report.plots.style import GREY, RAMP
+from twostep.harness.report.plots.canvas import BAR, GREY, RAMP, WIDTH, heading, plain
 from twostep.model.checks import Array
 
-MOST_STATES = 200  # states; beyond, a cell is smaller than a printed dot
-STEPS = 30
-_FAINTEST = 1e-4
-_TAPS = 3
+MOST_STATES = 200  # beyond, a cell is smaller than a printed dot
+STEPS = 30  # of a response: enough to see it die out, with its first steps still wide
+SINGLE_TAPS = 3  # these get a row each, and all later taps share one
+_FAINTEST = 1e-4  # the lower end of the colour scale; its upper end is 1
+_TALLEST_BAR = 2.4
 # Without its palest end, which would pass for the white of an exact zero.
 _COLOURS = ListedColormap(colormaps[RAMP](np.linspace(0.07, 1, 256))).with_extremes(bad="white")
 
@@ -29,25 +28,27 @@ def disturbed_state(plant: Plant) -> int:
     return (plant.n - 1) // 2
 
 
-def responses(plant: Plant, controllers: Mapping[str, Controller]) -> Figure:
-    """States above inputs, with a column for each controller."""
-    return signals({name: response(plant, each) for name, each in controllers.items()})
+def response(plant: Plant, controller: Controller) -> tuple[Array, Array]:
+    """x and u after an impulse at `disturbed_state`, with a row for each of `STEPS` steps."""
+    with np.errstate(over="ignore", invalid="ignore"):  # an unstable loop is worth a look too
+        run = impulse_response(plant, controller, STEPS, disturbed_state(plant))
+    return run.x, run.u
 
 
-def signals(runs: Mapping[str, tuple[Array, Array]]) -> Figure:
-    """The same for any x and u, with time first."""
-    count = len(runs)
-    n, m = (values.shape[1] for values in next(iter(runs.values())))
-    size = (3.6, 3.0) if count == 1 else (min(WIDTH, 1 + 2 * count), 3.0)
+def responses(named: Mapping[str, tuple[Array, Array]]) -> Figure:
+    """States above inputs, with a column for each `response` under its name."""
+    count = len(named)
+    n, m = (values.shape[1] for values in next(iter(named.values())))
+    size = (3.6 if count == 1 else min(WIDTH, 1 + 2 * count), 3.0)
     figure = Figure(size, layout="constrained")
-    heights = [1, max(0.35, min(1, m / n))]
+    heights = [1, max(0.35, min(1, m / n))]  # even a single input needs room for its label
     grid = figure.subplots(
         2, count, squeeze=False, sharex=True, sharey="row", height_ratios=heights
     )
-    for (above, below), (name, (x, u)) in zip(grid.T, runs.items(), strict=True):
+    for (above, below), (name, (x, u)) in zip(grid.T, named.items(), strict=True):
         for axes, values in ((above, x), (below, u)):
             image = _heat_map(axes, values.T, first_column=0)
-        above.set_title(heading(name, _title_length(count)))
+        above.set_title(_title(name, count))
         below.set_xlabel("time step")
     grid[0, 0].set_ylabel("state")
     grid[1, 0].set_ylabel("input")
@@ -59,48 +60,43 @@ def taps(plant: Plant, controllers: Mapping[str, Controller]) -> Figure:
     """A column for each controller: its first taps, and then the largest entry of the rest."""
     count = len(controllers)
     order = max(controller.order for controller in controllers.values())
-    rows = min(order, _TAPS + 1)
-    side = min(1.5, (WIDTH - 1.2) / count)
-    size = max(1.2 + side * count, 3), 0.6 + rows * side * min(1.5, 1 + plant.m / plant.n) * 0.8
-    figure = Figure(size, layout="constrained")
+    rows = min(order, SINGLE_TAPS + 1)
+    # A panel is Rc above Mc, a little flattened. The labels and the bar take the fixed room.
+    side, tallness = min(1.5, (WIDTH - 1.2) / count), min(1.5, 1 + plant.m / plant.n)
+    width, height = max(1.2 + side * count, 3), 0.6 + rows * side * tallness * 0.8
+    figure = Figure((width, height), layout="constrained")
     grid = figure.subplots(rows, count, squeeze=False, sharex=True, sharey=True)
     for column, (name, controller) in zip(grid.T, controllers.items(), strict=True):
         for row, axes in enumerate(column):
-            largest = np.zeros((plant.n + plant.m, plant.n))
-            for k in range(
-                row, controller.order if row == _TAPS else min(row + 1, controller.order)
-            ):
-                tap = np.vstack([controller.Rc[k].toarray(), controller.Mc[k].toarray()])
-                largest = np.maximum(largest, abs(tap))
-            image = _heat_map(axes, largest, first_column=1)
+            shown = slice(row, row + 1 if row < SINGLE_TAPS else None)
+            image = _heat_map(axes, _largest_entries(controller, shown), first_column=1)
             axes.axhline(plant.n + 0.5, color=GREY, lw=0.6)
+            axes.tick_params("y", length=0)
             if row >= controller.order:
                 middle = {"ha": "center", "va": "center", "transform": axes.transAxes}
                 axes.text(0.5, 0.6, "no such tap", style="italic", color=GREY, **middle)
-        column[0].set_title(heading(name, _title_length(count)))
+        column[0].set_title(_title(name, count))
         column[-1].set_xlabel("state")
-    middles = [(plant.n + 1) / 2, plant.n + (plant.m + 1) / 2]
     for row, axes in enumerate(grid[:, 0]):
-        axes.set_yticks(middles, ["$R_c$", "$M_c$"])
-        axes.set_ylabel(
-            f"taps {row + 1} to {order}" if row == _TAPS < order - 1 else f"tap {row + 1}"
-        )
-    for axes in grid.flat:
-        axes.tick_params("y", length=0)
-    _colour_bar(figure, image, list(grid.flat), shrink=min(1, 2.4 / size[1]))
+        axes.set_yticks([(plant.n + 1) / 2, plant.n + (plant.m + 1) / 2], ["$R_c$", "$M_c$"])
+        several = row == rows - 1 and order > rows
+        axes.set_ylabel(f"taps {row + 1} to {order}" if several else f"tap {row + 1}")
+    _colour_bar(figure, image, list(grid.flat), shrink=min(1, _TALLEST_BAR / height))
     return figure
 
 
-def response(plant: Plant, controller: Controller) -> tuple[Array, Array]:
-    """x and u after an impulse at `disturbed_state`."""
-    with np.errstate(over="ignore", invalid="ignore"):  # an unstable loop is worth a look too
-        run = impulse_response(plant, controller, STEPS, disturbed_state(plant))
-    return run.x, run.u
-
-
 def magnitudes(values: Array) -> Array:
-    """Exact zeros are white, and whatever else is off the scale has the colour of its end."""
-    return np.ma.masked_array(abs(values).clip(_FAINTEST, 1), values == 0)
+    """Exact zeros are white. All else off the scale has the colour of its end, an overflow too."""
+    return np.ma.masked_array(np.nan_to_num(abs(values), nan=1).clip(_FAINTEST, 1), values == 0)
+
+
+def _largest_entries(controller: Controller, shown: slice) -> Array:
+    """Each entry of Rc above Mc at its largest over these taps; zero if there are none."""
+    m, n = controller.Mc[0].shape
+    largest = np.zeros((n + m, n))
+    for Rc, Mc in zip(controller.Rc[shown], controller.Mc[shown], strict=True):
+        largest = np.maximum(largest, abs(np.vstack([Rc.toarray(), Mc.toarray()])))
+    return largest
 
 
 def _heat_map(axes: Axes, values: Array, first_column: int) -> AxesImage:
@@ -121,11 +117,11 @@ def _heat_map(axes: Axes, values: Array, first_column: int) -> AxesImage:
 
 
 def _colour_bar(figure: Figure, image: AxesImage, grid: list[Axes], shrink: float = 1) -> None:
-    bar = figure.colorbar(image, ax=grid, label="magnitude", aspect=30, pad=0.02, shrink=shrink)
+    bar = figure.colorbar(image, ax=grid, label="magnitude", shrink=shrink, **BAR)
     ticks = [_FAINTEST, 1e-3, 1e-2, 1e-1, 1]
     bar.set_ticks(ticks, labels=[f"≤{plain(_FAINTEST)}", *map(plain, ticks[1:-1]), "≥1"])
     bar.minorticks_off()
 
 
-def _title_length(columns: int) -> int:
-    return min(36, 100 // columns)
+def _title(name: str, columns: int) -> str:
+    return heading(name, min(36, 100 // columns))  # as many characters as fit above a column

@@ -1,6 +1,6 @@
 """What several figures draw alike: points, the runs that have no point, and their legend."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,21 +8,23 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from twostep.harness.report.plots.style import GREY, LETTERS, Style
+from twostep.harness.report.plots.canvas import GREY
+from twostep.harness.report.plots.measures import COST, Measure
+from twostep.harness.report.plots.style import LETTERS, Style
 from twostep.harness.report.runs import Runs
 
 BOUND_LINE: Mapping[str, Any] = {"color": GREY, "lw": 0.9, "ls": (0, (4, 1.5)), "zorder": 1.5}
 
 
 def points(axes: Axes, x: pd.Series, y: pd.Series, style: Style, inexact: pd.Series) -> None:
-    """Estimates and bounds are hollow."""
+    """A marker for each run that has both values, hollow where the mask `inexact` is true."""
     for hollow in (False, True):
         if (chosen := (inexact == hollow) & x.notna() & y.notna()).any():
             axes.plot(x[chosen], y[chosen], **style.point(hollow), zorder=3)
 
 
-def method_entries(styles: Mapping[str, Style], lines: bool = True) -> dict[str, Artist]:
-    """The legend's entry for each series."""
+def series_entries(styles: Mapping[str, Style], lines: bool = True) -> dict[str, Artist]:
+    """The legend's entry for each series: its marker, and its line too if there are `lines`."""
     return {
         name: Line2D([], [], **style.point() | (style.line() if lines else {}))
         for name, style in styles.items()
@@ -34,8 +36,9 @@ def bound_entry(bounds: pd.Series) -> dict[str, Artist]:
     return {"lower bound": Line2D([], [], **BOUND_LINE)} if bounds.notna().any() else {}
 
 
-def inexact_entry(inexact: bool) -> dict[str, Artist]:
-    """The legend's entry for hollow markers, if there are any."""
+def inexact_entry(runs: Runs, measures: Sequence[Measure]) -> dict[str, Artist]:
+    """The legend's entry for hollow markers, if any of these measures has one."""
+    inexact = any(measure.inexact(runs).any() for measure in measures)
     return {"estimate or bound": Line2D([], [], **Style(GREY, "o").point(True))} if inexact else {}
 
 
@@ -51,13 +54,12 @@ def status_entries(runs: Runs) -> dict[str, Artist]:
 def below_the_bound(runs: Runs) -> str:
     """The caption's word on the methods that the lower bound does not bind."""
     names = ", ".join(runs.labels["method"][runs.off_support].unique())
-    return f" The lower bound does not apply to {names}, which ignores the constraint." * bool(
-        names
-    )
+    text = f" The lower bound does not apply to {names}, which ignores the constraint."
+    return text if names else ""
 
 
-def left_out(runs: Runs, values: pd.Series) -> str:
-    """Such as `2 infeasible, 1 unstable`, for the runs that have no value."""
-    outcomes = runs[values.isna()].outcomes()
+def without_cost(runs: Runs) -> str:
+    """Such as `2 infeasible, 1 unstable`, for the runs that have no cost to draw."""
+    outcomes = runs[COST.values(runs).isna()].outcomes()
     words = {"solved": "solved without this value"}
     return ", ".join(f"{times} {words.get(status, status)}" for status, times in outcomes.items())

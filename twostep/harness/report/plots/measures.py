@@ -10,19 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from twostep.harness.report.plots.canvas import plain
 from twostep.harness.report.quantities import quantity
 from twostep.harness.report.runs import Runs
 
 _WIDE_RANGE = 15  # values that span more than this factor get a log scale
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def plain(value: float) -> str:
-    """A tick's label."""
-    exponent = math.log10(abs(value)) if value else 0
-    if abs(exponent) >= 4 and math.isclose(exponent, round(exponent)):
-        return ("−" if value < 0 else "") + "10" + str(round(exponent)).translate(_SUPERSCRIPTS)
-    return ("−" if value < 0 else "") + f"{abs(value):.7g}"
+_MOST_TICKS = 6  # more are easier to read off, until their labels touch
 
 
 def _percent(value: float) -> str:
@@ -35,7 +28,14 @@ def _seconds(value: float) -> str:
 
 @dataclass(frozen=True)
 class Measure:
-    """`metric - origin` is plotted. Below `floor`, a log scale turns linear so as to reach 0."""
+    """A metric as an axis shows it.
+
+    Attributes:
+        tick: writes a value as a tick's label.
+        origin: is subtracted from the metric, so that a ratio can be shown as its excess over 1.
+        floor: below this, a log scale turns linear so as to reach 0.
+        log: whether the scale is logarithmic; None lets the values decide.
+    """
 
     metric: str
     label: str
@@ -45,7 +45,7 @@ class Measure:
     log: bool | None = None
 
     def values(self, runs: Runs) -> pd.Series:
-        """The bound stands in for a radius that is out of reach."""
+        """NaN for a run that is not solved. Its bound stands in for a radius out of reach."""
         values = runs.metric(self.metric)
         if self.metric == "spectral_radius":
             values = values.fillna(runs.metric("spectral_radius_bound"))
@@ -63,14 +63,16 @@ class Measure:
         low, high = (finite.min(), finite.max()) if len(finite) else (1.0, 1.0)
         wide = low > -self.floor and high > _WIDE_RANGE * max(low, self.floor)
         if not (wide if self.log is None else self.log):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        elif low < 0.99 * self.floor:
+            axis.set_major_locator(MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]))
+        elif low < 0.99 * self.floor:  # below the floor by more than round-off
+            top = max(high, self.floor)
             set_scale("symlog", linthresh=self.floor, linscale=1.0)
-            decades = np.arange(math.log10(self.floor), math.log10(max(high, self.floor)) + 1)
-            axis.set_ticks([0, *10.0 ** decades[:: math.ceil(len(decades) / 6)]])
-            getattr(axes, f"set_{along}lim")(-0.3 * self.floor, 1.6 * max(high, self.floor))
+            decades = np.arange(math.log10(self.floor), math.log10(top) + 1)
+            axis.set_ticks([0, *10.0 ** decades[:: math.ceil(len(decades) / _MOST_TICKS)]])
+            getattr(axes, f"set_{along}lim")(min(-0.3 * self.floor, 1.6 * low), 1.6 * top)
         else:
             set_scale("log")
+            # The more decades there are, the fewer ticks each gets.
             steps = (1, 2, 5) if high < 70 * low else (1, 3) if high < 300 * low else (1,)
             axis.set_major_locator(LogLocator(subs=steps, numticks=8))
         axis.set_minor_locator(NullLocator())
@@ -86,7 +88,7 @@ STATE_DIFFERENCE = Measure("cl_diff_x", r"difference in $\Phi_x$", _percent, flo
 INPUT_DIFFERENCE = Measure("cl_diff_u", r"difference in $\Phi_u$", _percent, floor=1e-6)
 
 
-def measure(metric: str) -> Measure:
+def measure_of(metric: str) -> Measure:
     """The measure of any metric."""
     known = (COST, GAP, RADIUS, NORM, TIME, STATE_DIFFERENCE, INPUT_DIFFERENCE)
     other = Measure(metric, quantity(metric).title)
@@ -94,5 +96,5 @@ def measure(metric: str) -> Measure:
 
 
 def lower_bounds(runs: Runs) -> pd.Series:
-    """In the units of `COST`."""
+    """The lower bound of each run, on the axis of `COST`."""
     return runs.metric("lqr_lower_bound_ratio") - COST.origin

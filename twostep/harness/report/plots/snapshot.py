@@ -12,7 +12,7 @@ from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import theme
 from twostep.model.checks import Array
 
-_DPI = 130
+_DPI = 130  # enough for a screen; more would cost each job time
 
 
 class _Frame:
@@ -20,13 +20,14 @@ class _Frame:
 
     def __init__(self, n: int, m: int) -> None:
         blank = np.zeros((maps.STEPS, n)), np.zeros((maps.STEPS, m))
-        figure = maps.signals({"": blank})
+        figure = maps.responses({"": blank})
         figure.set_dpi(_DPI)
         self._canvas, self._panels = FigureCanvasAgg(figure), figure.axes[:2]
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(figure.bbox)
 
     def png(self, x: Array, u: Array) -> bytes:
+        """The frame with this response in it."""
         self._canvas.restore_region(self._background)
         for axes, values in zip(self._panels, (x, u), strict=True):
             axes.images[0].set_data(maps.magnitudes(values.T))
@@ -34,8 +35,7 @@ class _Frame:
                 axes.draw_artist(artist)
         stream = io.BytesIO()
         pixels = np.asarray(self._canvas.buffer_rgba())
-        quickly = {"compress_level": 1}
-        imsave(stream, pixels, format="png", pil_kwargs=quickly)
+        imsave(stream, pixels, format="png", pil_kwargs={"compress_level": 1})  # the quickest
         return stream.getvalue()
 
 

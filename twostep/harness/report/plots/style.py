@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,8 +11,6 @@ from twostep.harness.report.runs import Runs
 # Okabe and Ito's colour-blind-safe palette, without the yellow that vanishes on white.
 BLACK, ORANGE, SKY, GREEN = "#000000", "#E69F00", "#56B4E9", "#009E73"
 BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
-GREY, PALE = "#666666", "#E8E8E8"
-RAMP = "YlGnBu"  # ColorBrewer's, also safe, from pale for small to dark for large
 
 LETTERS = {"infeasible": "I", "unstable": "U", "skipped": "S", "timeout": "T", "failed": "F"}
 
@@ -27,7 +26,7 @@ class Style:
     def point(self, hollow: bool = False) -> dict[str, Any]:
         """The keywords of `plot` for markers alone."""
         fill = "white" if hollow else self.colour
-        size = {"*": 6.5, "D": 3.6, "s": 3.8}.get(self.marker, 4.6)
+        size = {"*": 6.5, "D": 3.6, "s": 3.8}.get(self.marker, 4.6)  # so that all look as large
         return {"color": self.colour, "marker": self.marker, "mfc": fill, "ms": size, "ls": "none"}
 
     def line(self) -> dict[str, Any]:
@@ -61,7 +60,7 @@ _VARIANT_MARKERS = "os^vDPX<>phd*"
 _DASHES = ("-", "--", ":", "-.")
 
 
-def style(method: str) -> Style:
+def method_style(method: str) -> Style:
     """A user's own method gets its style from its name, so that it too is always the same."""
     if method in _SHIPPED:
         return _SHIPPED[method]
@@ -69,12 +68,16 @@ def style(method: str) -> Style:
     return Style(_COLOURS[colour], _SPARE_MARKERS[marker % len(_SPARE_MARKERS)], "-.")
 
 
-def styles(series: dict[str, Runs]) -> dict[str, Style]:
-    """The series of one method share its colour. No two share a marker too, while any is left."""
+def series_styles(series: Mapping[str, Runs]) -> dict[str, Style]:
+    """The style of each series, by name.
+
+    The series of one method share its colour, and take turns in dashes. Those of one colour get
+    different markers, while any is left.
+    """
     found: dict[str, Style] = {}
     variants: Counter[str] = Counter()
     for name, runs in series.items():
-        own = style(runs.method)
+        own = method_style(runs.method)
         taken = {each.marker for each in found.values() if each.colour == own.colour}
         marker = next((m for m in own.marker + _VARIANT_MARKERS if m not in taken), own.marker)
         dashes = _DASHES[(_DASHES.index(own.dashes) + variants[runs.method]) % len(_DASHES)]

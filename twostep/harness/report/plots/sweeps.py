@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from twostep.harness.messages import short_keys
 from twostep.harness.report import published
@@ -12,56 +13,39 @@ from twostep.harness.report.plots import curves, marks, measures
 from twostep.harness.report.plots.canvas import Plot, literal, panels
 from twostep.harness.report.plots.curves import Abscissa, abscissa
 from twostep.harness.report.plots.measures import COST, NORM, RADIUS, TIME
-from twostep.harness.report.plots.style import BLACK
+from twostep.harness.report.plots.style import BLACK, series_styles
 from twostep.harness.report.runs import ORDER, SEED, Runs, number
 
 _SIZE_KEYS = ("plant.n", "plant.rows", "plant.cols", "plant.case", "plant.path")
+# The keys of the constraint, in which null means no limit, with their names on an axis.
 _LIMITS = {"constraint.hops": "hops", "constraint.delay": "delay", "constraint.speed": "speed"}
-_MOST_LINES = 24
+_MOST_SERIES = 24  # more lines cannot be told apart
 _ORDER_LABEL = "controller order $T_c$"
 
 
 def order(runs: Runs) -> Iterator[Plot]:
     """The paper's figure, for a sweep of the order on one problem."""
-    if ORDER not in runs.keys or set(runs.problem_keys) - {SEED}:
-        return
-    along = _along(runs, ORDER)
-    if along is None:
+    if ORDER not in runs.keys or not runs.is_one_problem:
         return
     shown = [measures.STATE_DIFFERENCE, measures.INPUT_DIFFERENCE, RADIUS, NORM]
     shown = [measure for measure in shown if measure.values(runs).notna().any()]
-    if not shown:
+    if not shown or not (along := _along(runs, ORDER)):
         return
-    original = {}
-    if published.implements_the_papers_loop(runs):
-        original = dict(published.CENTRALIZED.metrics)
-    figure, grid = panels(len(shown), 1.75, across=2, sharex=True)
-    looks = curves.series_styles(runs, along)
+    original = published.CENTRALIZED.metrics if published.implements_the_papers_loop(runs) else {}
+    figure, grid = panels(len(shown), height=1.75, across=2, sharex=True)
+    styles = series_styles(along.series(runs))
     for axes, measure in zip(grid, shown, strict=True):
         level = original.get(measure.metric)
-        curves.prepare(axes, runs, along, measure, [level] if level else [])
-        rows = curves.draw(axes, runs, along, measure, looks)
+        curves.scale(axes, runs, along, measure, [level] if level else [])
+        rows = curves.draw(axes, runs, along, measure, styles)
         axes.set_ylabel(measure.label)
         if level:
-            axes.axhline(level, color=BLACK, ls=":", lw=0.9)
-            high = level > measure.values(runs).median()
-            axes.annotate(
-                f"original controller: {level} (published)",
-                (1, level),
-                (0, -3 if high else 3),
-                axes.get_yaxis_transform(),
-                "offset points",
-                ha="right",
-                va="top" if high else "bottom",
-                size=7,
-            )
-        if measure is RADIUS:
-            axes.set_ylim(0, 1)
-        elif axes.get_yscale() == "linear":
-            axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+            _draw_original(axes, level, high=level > measure.values(runs).median())
+        if axes.get_yscale() == "linear":
+            axes.set_ylim(0, 1 if measure is RADIUS else 1.05 * axes.get_ylim()[1])
     curves.make_room(figure, grid, rows, [""] * len(grid))
     figure.supxlabel(along.label)
-    curves.add_legend(figure, runs, looks, shown)
+    curves.add_legend(figure, runs, styles, shown)
     caption = (
         "How far the implemented closed loop is from the desired one, relative to it in the H2 "
         "norm; the spectral radius of the internal dynamics; and the L1 norm of the controller."
@@ -88,7 +72,7 @@ def costs(runs: Runs) -> Iterator[Plot]:
 
 
 def scaling(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:
-    """Solve time against the number of states, on log axes."""
+    """Solve time against the number of states, which `states` gives for the runs of one plant."""
     keys = [key for key in _SIZE_KEYS if key in runs.keys]
     if not keys or not runs.solved.any():
         return
@@ -109,7 +93,7 @@ def history(runs: Runs, key: str, metric: str) -> Plot:
     places, commits = pd.factorize(runs.labels[key])
     ticks = {float(place): literal(commit) for place, commit in enumerate(commits)}
     along = Abscissa([key], "commit", pd.Series(places, runs.labels.index, float), ticks)
-    figure, remarks = curves.against(runs, along, measures.measure(metric), one_scale=False)
+    figure, remarks = curves.against(runs, along, measures.measure_of(metric), one_scale=False)
     for axes in figure.axes:
         axes.tick_params("x", labelrotation=90, labelsize=6)
     caption = "The last sweep of this name at each commit, in the order in which they ran."
@@ -118,14 +102,23 @@ def history(runs: Runs, key: str, metric: str) -> Plot:
     return Plot("history", f"{metric} across commits", caption + remarks, figure)
 
 
+def _draw_original(axes: Axes, level: float, high: bool) -> None:
+    """The published value of the paper's original controller, labelled on the side of the runs."""
+    axes.axhline(level, color=BLACK, ls=":", lw=0.9)
+    text, place = f"original controller: {level} (published)", axes.get_yaxis_transform()
+    offset, side = ((0, -3), "top") if high else ((0, 3), "bottom")
+    axes.annotate(text, (1, level), offset, place, "offset points", ha="right", va=side, size=7)
+
+
 def _along(runs: Runs, key: str) -> Abscissa | None:
+    """The axis of a swept key; None unless its values are numbers and its lines are few."""
     values = runs.labels[key].map(number)
-    if key == ORDER:
+    if key == ORDER:  # an order of null is the horizon
         values = values.mask(np.isinf(values), runs.param("method.horizon").map(number))
     unlimited = np.isinf(values).any() and key not in _LIMITS
     if unlimited or values.isna().any() or values.nunique() < 2:
         return None
-    if runs.names([other for other in runs.method_keys if other != key]).nunique() > _MOST_LINES:
+    if runs.names([other for other in runs.method_keys if other != key]).nunique() > _MOST_SERIES:
         return None
     label = _ORDER_LABEL if key == ORDER else _LIMITS.get(key) or literal(key)
-    return abscissa([key], label, values)
+    return abscissa(key, label, values)
