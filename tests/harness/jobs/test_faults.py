@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
-from twostep.harness.tracking import upload
+from twostep.harness.tracking.store import Store
 
 
 def test_faults_are_recorded_and_the_others_go_on(lab):
@@ -79,7 +79,7 @@ def test_the_next_sweep_closes_a_killed_one_but_not_a_live_one(lab):
 @pytest.mark.parametrize("removed", [False, True])
 def test_runs_that_were_left_half_written(lab, monkeypatch, removed):
     with monkeypatch.context() as patch:
-        patch.setattr(upload, "send_files", lambda *_: 1 / 0)
+        patch.setattr(Store, "send_files", lambda *_: 1 / 0)
         broken = lab.sweep("plant.seed=1,2")
     assert [run.info.status for runs in lab.runs() for run in runs] == ["RUNNING"] * 2
     if removed:

@@ -1,1 +1,4 @@
-"""The subcommands of `twostep`. Each has `main(arguments) -> exit status`."""
+"""The subcommands of `twostep`, and `perf`, which needs a checkout and so is not one of them.
+
+Each has a `main` that takes the arguments and returns the exit status.
+"""

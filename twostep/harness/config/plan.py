@@ -12,13 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from twostep.errors import InputError
 from twostep.harness.config.composer import Composer
 from twostep.harness.config.job import Job
-from twostep.harness.config.overrides import (
-    alternatives,
-    expand,
-    is_for_hydra,
-    parse,
-    value_text,
-)
+from twostep.harness.config.overrides import alternatives, expand, is_for_hydra, parse, value_text
 from twostep.harness.config.settings import SWEEP_KEYS, Settings, make_settings, text
 from twostep.harness.messages import without_passwords
 from twostep.model import checks
@@ -41,7 +35,12 @@ class Plan:
 def make_plan(
     arguments: Sequence[str], config_dir: Path | None = None, multirun: bool = True
 ) -> Plan:
-    """Compose the jobs of `arguments`, which are Hydra overrides."""
+    """Compose the jobs of `arguments`, which are Hydra overrides.
+
+    Args:
+        config_dir: a folder with the user's own configs.
+        multirun: whether an override may sweep several values.
+    """
     config_dir = config_dir and config_dir.absolute()
     composer = Composer(config_dir)
     given = [parse(argument, composer.loader) for argument in arguments]
@@ -65,9 +64,8 @@ def make_plan(
         if not shared:  # once, as a value such as ${now:...} differs from one job to the next
             settings = make_settings(config)
             shared = {key: config[key] for key in SWEEP_KEYS}
-            shared["tracking_uri"] = shared["tracking_uri"] and without_passwords(
-                shared["tracking_uri"]
-            )
+            if uri := shared["tracking_uri"]:
+                shared["tracking_uri"] = without_passwords(uri)
         swept = {key: value for key, value in _values(row).items() if key in varying}
         jobs.append(Job(config | shared, choices, swept, import_paths))
 

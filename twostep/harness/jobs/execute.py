@@ -22,11 +22,15 @@ from twostep.harness.records.storage import writing_to
 from twostep.monitor import ProgressCallback, watch
 from twostep.optimum.lqr import require_stabilisable
 
-Design = tuple[Plant, Controller]
+Scored = tuple[Plant, Controller]
 
 
-def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outcome, Design | None]:
-    """Run the job in this process. Returns how it ended, and the design that was scored, if any."""
+def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outcome, Scored | None]:
+    """Run the job in this process, and save its controller and history in `folder`.
+
+    Returns:
+        How it ended, and the plant with the controller that was scored, if there is one.
+    """
     identity, design, bound = None, None, LowerBound(None)
     times: dict[str, float] = {}
     remarks: list[str] = []

@@ -22,7 +22,7 @@ _IGNORED = (*SWEEP_KEYS, "timeout_s")
 
 
 def fingerprint(job: Job, plant_contents: str) -> str:
-    """A hash of everything that decides the job's result. See `plant_digest`."""
+    """A hash of everything that decides the job's result, given its plant's `plant_digest`."""
     config = {key: value for key, value in job.config.items() if key not in _IGNORED}
     # The plant's file counts by what was read from it: saving it again changes only its bytes.
     named = [

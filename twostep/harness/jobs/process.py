@@ -22,7 +22,10 @@ _THREAD_VARIABLES = (
 
 
 class WorkerProcess(ProcessGroup):
-    """Runs `twostep.harness.jobs.worker`, with `threads` for each native library."""
+    """Runs `twostep.harness.jobs.worker`, with `threads` for each native library.
+
+    `variables` are added to its environment, and overrule those that set the threads.
+    """
 
     def __init__(self, threads: int, variables: Mapping[str, str]) -> None:
         self.threads = threads

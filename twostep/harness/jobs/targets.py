@@ -16,6 +16,7 @@ from twostep.harness.messages import explain, root_cause
 
 # Offered to every method, and left out for one that does not take them.
 _OFFERED = ("horizon", "order", "zero_last_tap", "delta_weight", "solver")
+_RESERVED = ("_target_", "_partial_", "_convert_", "_recursive_")  # Hydra's own keys
 _Built = TypeVar("_Built")
 
 
@@ -55,7 +56,14 @@ def _bind(
     optional: Collection[str],
     positional: int,
 ) -> Callable[..., Any]:
-    """Check the keys against the target, so that a wrong one is not taken for a bug inside it."""
+    """Check the keys against the target, so that a wrong one is not taken for a bug inside it.
+
+    Args:
+        part, node: the config's name and its keys.
+        extra: more keys, which those of `node` overrule.
+        optional: the keys that are left out for a target that does not take them.
+        positional: how many arguments the target will be called with.
+    """
     name = node["_target_"]
     try:
         target = get_object(name)
@@ -64,7 +72,7 @@ def _bind(
         cause = explain(error.__cause__ or error)
         raise InputError(f"{part}: cannot load _target_ {name}: {cause}") from None
     takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
-    given = {**extra, **{key: value for key, value in node.items() if not _is_reserved(key)}}
+    given = {**extra, **{key: value for key, value in node.items() if key not in _RESERVED}}
     keys = {
         key: _instantiated(f"{part}.{key}", value)
         for key, value in given.items()
@@ -92,7 +100,3 @@ def _instantiated(key: str, value: Any) -> Any:
         if isinstance(cause, TwostepError):
             raise cause from None
         raise InputError(f"{key}: cannot build {value['_target_']}: {explain(cause)}") from error
-
-
-def _is_reserved(key: str) -> bool:
-    return key in {"_target_", "_partial_", "_convert_", "_recursive_"}

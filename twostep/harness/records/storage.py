@@ -1,7 +1,8 @@
-"""The text files of a sweep: strict JSON with a format version, each whole or absent."""
+"""The files of a sweep, each whole or absent. Its JSON is strict, and has a format version."""
 
 import json
 import math
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
@@ -71,6 +72,19 @@ def remove_partial_files(folder: Path) -> None:
     """Remove what a killed writer left behind."""
     for path in folder.glob(".*.partial"):
         path.unlink(missing_ok=True)
+
+
+def link_files(folder: Path, target: Path) -> None:
+    """Put the `visible_files` of `folder` into `target`: as links, or else as whole copies."""
+    target.mkdir(parents=True, exist_ok=True)
+    remove_partial_files(target)
+    for path in visible_files(folder):
+        (target / path.name).unlink(missing_ok=True)
+        try:
+            (target / path.name).hardlink_to(path)
+        except OSError:  # another file system, or one without links
+            with path.open("rb") as source, atomic_write(target / path.name) as copy:
+                shutil.copyfileobj(source, copy)
 
 
 def _strict(value: Any) -> Any:

@@ -8,13 +8,7 @@ from typing import Any
 from twostep.analysis.evaluation import EXACT_RESIDUAL
 from twostep.errors import InputError
 from twostep.harness.records.record import STATUSES, Record
-from twostep.harness.regression.document import (
-    entries,
-    finite,
-    read_document,
-    table,
-    write_document,
-)
+from twostep.harness.regression import document
 from twostep.harness.regression.rules import ROUND_OFF_IF_EXACT, RULES
 
 
@@ -37,7 +31,11 @@ class Baseline:
 
 
 def make_cases(records: Sequence[Record], searches: Sequence[bool]) -> dict[str, Case]:
-    """The cases of a sweep by name, with all their metrics."""
+    """The cases of a sweep by name, with all their metrics.
+
+    Args:
+        searches: for each record, whether its method iterated.
+    """
     cases = {}
     for record, search in zip(records, searches, strict=True):
         if record.name in cases:
@@ -47,7 +45,11 @@ def make_cases(records: Sequence[Record], searches: Sequence[bool]) -> dict[str,
 
 
 def worth_keeping(case: Case, tolerances: Mapping[str, float]) -> Case:
-    """The case with only the metrics that another machine would reproduce."""
+    """The case with only the metrics that another machine would reproduce.
+
+    Args:
+        tolerances: the user's own; a metric that has one is always kept.
+    """
     if case.status != "solved":  # how unstable it is does not matter
         return Case(case.status)
     exact = case.metrics.get("delta_norm", 1) <= EXACT_RESIDUAL
@@ -68,16 +70,18 @@ def write_baseline(baseline: Baseline, path: Path) -> None:
         for name, case in sorted(baseline.cases.items())
     }
     own = {"experiment": baseline.experiment, "tolerances": baseline.tolerances}
-    write_document(path, own | {"cases": cases})
+    document.write(path, own | {"cases": cases})
 
 
 def read_baseline(path: Path) -> Baseline:
     """People edit this file, so every error names its place."""
-    return read_document(path, _baseline)
+    return document.read(path, _baseline)
 
 
-def _baseline(document: Any) -> Baseline:
-    found = entries(document, "the file", ["format", "experiment", "cases"], ["tolerances"])
+def _baseline(contents: Any) -> Baseline:
+    found = document.entries(
+        contents, "the file", ["format", "experiment", "cases"], ["tolerances"]
+    )
     if not isinstance(found["experiment"], str) or not found["experiment"].strip():
         raise InputError(f"experiment must be a name, got {found['experiment']!r}")
     tolerances = _numbers(found.get("tolerances", {}), "tolerances")
@@ -85,7 +89,7 @@ def _baseline(document: Any) -> Baseline:
         raise InputError(f"tolerances: {negative[0]} must not be negative")
     cases = {
         name: _case(case, f"case {name!r}", tolerances)
-        for name, case in table(found["cases"], "cases").items()
+        for name, case in document.json_object(found["cases"], "cases").items()
     }
     if not cases:
         raise InputError("it has no cases, so it would pass anything")
@@ -93,7 +97,7 @@ def _baseline(document: Any) -> Baseline:
 
 
 def _case(node: Any, where: str, tolerances: Mapping[str, float]) -> Case:
-    found = entries(node, where, ["status"], ["metrics", "search"])
+    found = document.entries(node, where, ["status"], ["metrics", "search"])
     if found["status"] not in STATUSES:
         raise InputError(f"{where}: no status {found['status']!r}; there are {', '.join(STATUSES)}")
     if not isinstance(search := found.get("search", False), bool):
@@ -105,7 +109,8 @@ def _case(node: Any, where: str, tolerances: Mapping[str, float]) -> Case:
 
 
 def _numbers(node: Any, where: str) -> dict[str, float]:
-    return {name: finite(value, f"{where}: {name}") for name, value in table(node, where).items()}
+    found = document.json_object(node, where)
+    return {name: document.finite(value, f"{where}: {name}") for name, value in found.items()}
 
 
 def _rounded(metric: str, value: float, tolerances: Mapping[str, float]) -> float:

@@ -15,11 +15,11 @@ FORMAT = 1
 _Read = TypeVar("_Read")
 
 
-def read_document(path: Path, parse: Callable[[Any], _Read]) -> _Read:
+def read(path: Path, parse: Callable[[Any], _Read]) -> _Read:
     """What `parse` makes of the file. Every error names the file."""
     try:
         # From bytes, `loads` detects a byte-order mark and UTF-16.
-        document = table(json.loads(path.read_bytes(), object_pairs_hook=_unique), "the file")
+        document = json_object(json.loads(path.read_bytes(), object_pairs_hook=_unique), "the file")
         version = document.get("format")
         if not isinstance(version, int | float) or version is True or not version >= 1:
             raise InputError(f"not a baseline: its format is {version!r}, not {FORMAT}")
@@ -37,7 +37,7 @@ def read_document(path: Path, parse: Callable[[Any], _Read]) -> _Read:
         raise InputError(f"{path}: {error}") from None
 
 
-def write_document(path: Path, data: Mapping[str, Any]) -> None:
+def write(path: Path, data: Mapping[str, Any]) -> None:
     """Write `data` with the format version in front."""
     text = json.dumps({"format": FORMAT, **data}, indent=1, ensure_ascii=False, allow_nan=False)
     write_output(path, text + "\n")
@@ -50,8 +50,8 @@ def write_output(path: Path, text: str) -> None:
     write_text(path.resolve(), text)
 
 
-def table(node: Any, where: str) -> dict[str, Any]:
-    """`node`, if it is a JSON object."""
+def json_object(node: Any, where: str) -> dict[str, Any]:
+    """`node`, if it is a JSON object. Here and below, `where` names its place in an error."""
     if not isinstance(node, dict):
         raise InputError(f"{where} must be an object in braces")
     return node
@@ -61,7 +61,7 @@ def entries(
     node: Any, where: str, needed: Sequence[str], optional: Sequence[str]
 ) -> dict[str, Any]:
     """`node`, if it has these keys and no others: a misspelt one would switch a check off."""
-    found = table(node, where)
+    found = json_object(node, where)
     if unknown := [key for key in found if key not in (*needed, *optional)]:
         known = ", ".join([*needed, *optional])
         raise InputError(f"{where} has the unknown key {unknown[0]!r}; there are {known}")

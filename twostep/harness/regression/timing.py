@@ -7,13 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from twostep.errors import InputError, TwostepError
-from twostep.harness.regression.document import (
-    entries,
-    finite,
-    read_document,
-    table,
-    write_document,
-)
+from twostep.harness.regression import document
 
 CALIBRATION = "calibration_s"  # where bench/conftest.py leaves it in a benchmark's extra_info
 
@@ -42,19 +36,20 @@ def read_timings(path: Path) -> dict[str, Timing]:
 
 def read_ratios(path: Path) -> dict[str, float]:
     """The accepted ratio of each benchmark."""
-    return read_document(path, _ratios)
+    return document.read(path, _ratios)
 
 
 def write_ratios(ratios: Mapping[str, float], path: Path) -> None:
     """To three digits, which is more than a time is good for."""
-    write_document(
+    document.write(
         path, {"ratios": {name: float(f"{ratios[name]:.3g}") for name in sorted(ratios)}}
     )
 
 
-def _ratios(document: Any) -> dict[str, float]:
-    ratios = table(entries(document, "the file", ["format", "ratios"], [])["ratios"], "ratios")
+def _ratios(contents: Any) -> dict[str, float]:
+    found = document.entries(contents, "the file", ["format", "ratios"], [])
+    ratios = document.json_object(found["ratios"], "ratios")
     for name, value in ratios.items():
-        if finite(value, name) <= 0:
+        if document.finite(value, name) <= 0:
             raise InputError(f"{name} must be positive, got {value!r}")
     return ratios

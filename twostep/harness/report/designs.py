@@ -46,7 +46,7 @@ class Designs:
             return math.nan
 
     def design(self, runs: Runs) -> tuple[Plant, Controller]:
-        """Those of the first run."""
+        """The plant and the controller of the first run. Raises `Unavailable` with the cause."""
         plant = self._plant(runs)
         with self._artifact(runs, "controller.npz") as path:
             controller = twostep.load_controller(path)

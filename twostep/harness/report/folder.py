@@ -35,7 +35,7 @@ def pictures(plots: Iterable[Plot]) -> list[Picture]:
 def report_files(
     sweep: Sweep, tables: Sequence[Table], figures: Sequence[Picture], notes: Sequence[str]
 ) -> dict[str, bytes]:
-    """Every file by name, with the page last."""
+    """Every file's bytes by name, with the page last. `notes` say what the report lacks."""
     files = {f"{each.name}.{kind}": each.files[kind] for each in figures for kind in ("pdf", "png")}
     spellings = {"md": markdown, "csv": csv, "tex": latex}
     texts = {f"{t.name}.{kind}": spell(t) for t in tables for kind, spell in spellings.items()}

@@ -76,7 +76,7 @@ class Runs:
 
     @property
     def solved(self) -> pd.Series:
-        """A mask."""
+        """The mask of the runs that were solved."""
         return self.tags["status"] == "solved"
 
     @property
@@ -125,7 +125,7 @@ class Runs:
 
 
 def make_runs(rows: Sequence[Row]) -> Runs:
-    """Label the runs, and order them by problem and then by method."""
+    """The runs with these params, metrics and tags: labelled, by problem and then by method."""
     params, metrics, tags = ([dict(row[part]) for row in rows] for part in range(3))
     for config, tag in zip(params, tags, strict=True):
         config["method"] = tag.get("method", "")  # there even if no file of the group was chosen

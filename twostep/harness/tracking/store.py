@@ -1,17 +1,20 @@
-"""An open MLflow store, and how to find sweeps in it."""
+"""An open MLflow store, how to find sweeps in it, and how files reach it."""
 
 import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from mlflow import MlflowClient
 from mlflow.entities import Run, ViewType
 from mlflow.exceptions import MlflowException
+from mlflow.utils.file_utils import local_file_uri_to_path
 from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import InputError
 from twostep.harness.config.settings import Settings
+from twostep.harness.records.storage import link_files, visible_files
 from twostep.harness.tracking.sqlite import artifact_root, database_path, prepare_database
 from twostep.harness.tracking.view import EXPERIMENT_TAGS
 
@@ -55,6 +58,15 @@ class Store:
         """A sweep's children, and the runs that it reused from earlier sweeps, by their ids."""
         reused = self.search(_tagged(reused_by(parent.data.tags[SWEEP]), "true"))
         return sorted([*self.children(parent), *reused], key=job_of)
+
+    def send_files(self, run: Run, folder: Path) -> None:
+        """Make every file directly in `folder` an artifact of `run`."""
+        if run.info.artifact_uri.startswith("file:"):
+            # MLflow's copy would leave half a file behind a kill, and a controller twice on disk.
+            link_files(folder, Path(local_file_uri_to_path(run.info.artifact_uri)))
+        else:
+            for path in visible_files(folder):
+                self.client.log_artifact(run.info.run_id, str(path))
 
 
 def open_store(settings: Settings, *, create: bool = True) -> Store:

@@ -16,7 +16,6 @@ from twostep.harness.messages import Warn
 from twostep.harness.records.record import read_history, read_record
 from twostep.harness.records.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
 from twostep.harness.tracking import fields
-from twostep.harness.tracking.artifacts import send_files
 from twostep.harness.tracking.store import JOB, Store, job_of, reused_by
 
 
@@ -63,7 +62,7 @@ class Upload:
         client.log_batch(
             run.info.run_id, fields.job_metrics(record, history), params, synchronous=True
         )
-        send_files(self._store, run, folder)
+        self._store.send_files(run, folder)
         status = "FINISHED" if record.is_finding else "FAILED"
         client.set_terminated(run.info.run_id, status, fields.milliseconds(record.ended))
         self._closed.add(job)
@@ -79,7 +78,7 @@ class Upload:
         self._link_reused()
         if (table := self._folder / TABLE).exists():
             client.set_tag(parent.run_id, *fields.sweep_note(table.read_text(encoding="utf-8")))
-        send_files(self._store, self._parent, self._folder)
+        self._store.send_files(self._parent, self._folder)
         client.set_terminated(parent.run_id, *self._ending())
 
     def _link_reused(self) -> None:

@@ -1,10 +1,11 @@
 """A table's unrounded data as CSV."""
 
+import re
 from typing import Any
 
 from twostep.harness.report.tables.model import Table
 
-_NUMBER_MARKS = str.maketrans("", "", "0123456789+-.eE")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # -inf is a formula
 
 
 def csv(table: Table) -> str:
@@ -14,14 +15,5 @@ def csv(table: Table) -> str:
 
 
 def _harmless(value: Any) -> Any:
-    if not isinstance(value, str) or not value.lstrip().startswith(("=", "+", "-", "@")):
-        return value
-    return value if _is_number(value) else f"'{value}"
-
-
-def _is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return not text.translate(_NUMBER_MARKS)  # to a spreadsheet, -inf is a formula
+    signed = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if signed and not _NUMBER.fullmatch(value) else value
