@@ -95,6 +95,8 @@ def test_what_makes_a_job_new(bare_lab, monkeypatch):
     [
         {"Q": 2},
         {"R": 2},
+        {"N": 0.1 * np.eye(2)},
+        {"W": 2 * np.eye(2)},
         {"graph": np.ones((2, 2))},
         {"state_node": [0, 0]},
         {"input_node": [2, 1]},

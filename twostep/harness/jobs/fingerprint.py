@@ -46,7 +46,7 @@ def plant_digest(plant: Plant) -> str:
     """A hash of the plant's matrices and network."""
     digest = hashlib.sha256()
     network = plant.network
-    matrices = (plant.A, plant.B, plant.Q, plant.R)
+    matrices = (plant.A, plant.B, plant.Q, plant.R, plant.cross_weight, plant.covariance)
     for matrix in (*matrices, network.state_nodes, network.input_nodes, network.graph):
         rows = sp.csr_array(matrix).sorted_indices()
         digest.update(repr(rows.shape).encode())
