@@ -1,5 +1,6 @@
-"""Writing a file so that it is whole or absent, whenever the process dies."""
+"""Paths that users give, and writing a file so that a crash leaves it whole or absent."""
 
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -10,10 +11,19 @@ from typing import BinaryIO
 from twostep.errors import InputError
 
 
+def as_path(name: str, value: str | os.PathLike[str]) -> Path:
+    """An argument that must be a path, with `~` expanded."""
+    if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
+        raise InputError(f"{name} must name a file, got {value!r}")
+    return Path(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises on an unknown user)
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a hidden sibling of `path` for writing, and rename it to `path` on success."""
-    target = Path(path)
+    target = as_path("path", path)
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(target))
     partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as stream:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from twostep.errors import InputError
+from twostep.files import as_path
 from twostep.plants.formats.documents import read_json
 from twostep.plants.formats.folder import SINGLE_MATRIX, read_files, read_folder
 from twostep.plants.formats.matlab.mat import read_mat
@@ -53,13 +54,6 @@ def read_variables(
         with inside(file):
             found = _read(file, request)
     return {name: value for name, value in found.items() if 0 not in getattr(value, "shape", ())}
-
-
-def as_path(name: str, value: str | os.PathLike[str]) -> Path:
-    """An argument that must be a path, with `~` expanded."""
-    if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
-        raise InputError(f"{name} must name a file, got {value!r}")
-    return Path(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises on an unknown user)
 
 
 def _read(path: Path, request: Request) -> Variables:

@@ -17,9 +17,10 @@ import numpy as np
 from scipy.sparse import issparse
 
 from twostep.errors import InputError
+from twostep.files import as_path
 from twostep.model import checks
 from twostep.model.checks import Array, Indices
-from twostep.plants.files import as_path, read_variables
+from twostep.plants.files import read_variables
 from twostep.plants.formats.problems import inside, shown
 from twostep.plants.formats.text import read_text, to_number
 from twostep.plants.limits import MAX_TEXT_BYTES
