@@ -97,6 +97,26 @@ def test_the_plant_comes_back_from_the_mat_file(tmp_path, plant):
     assert (back.dt, back.network.labels.tolist()) == (plant.dt, plant.network.labels.tolist())
 
 
+@pytest.mark.parametrize(
+    ("path", "cause"),
+    [(None, "must name a file"), ("", "must name a file"), (".", "Is a dir"), ("/", "Is a dir")],
+)
+def test_an_export_needs_the_path_of_a_file(tmp_path, monkeypatch, path, cause):
+    monkeypatch.chdir(tmp_path)
+    plant, controller = twostep.make_plant(0.5, 1), random_controller(0, 1, 1, 1)
+    with pytest.raises(twostep.InputError, match=cause):
+        twostep.save_mat(controller, path)
+    with pytest.raises(twostep.InputError, match=cause):
+        twostep.communication(plant, controller).save_csv(path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_export_may_go_to_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    twostep.save_mat(random_controller(0, 1, 1, 1), "~/K.mat")
+    assert [file.name for file in tmp_path.iterdir()] == ["K.mat"]
+
+
 def test_save_mat_refusals(tmp_path):
     controller = random_controller(0, 3, 1, 2)
     with pytest.raises(twostep.InputError, match="No such file"):

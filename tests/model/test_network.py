@@ -79,3 +79,13 @@ def test_a_matrix_and_a_networkx_graph_agree():
 def test_bad_networks(options, message):
     with pytest.raises(InputError, match=message):
         network(**options)
+
+
+def test_labels_that_differ_only_in_case_draw_a_warning(caplog):
+    make_plant(np.eye(2), [1, 0], state_node=["pump", "tank"], input_node=["pump"])
+    assert not caplog.messages
+    plant = make_plant(np.eye(2), [1, 0], state_node=["pump", "tank"], input_node=["Pump"])
+    assert plant.network.size == 3
+    assert caplog.messages == [
+        "the labels 'Pump' and 'pump' differ only in case, and are two nodes"
+    ]

@@ -3,6 +3,8 @@
 import control
 import numpy as np
 import pytest
+import scipy.integrate
+import scipy.linalg
 import scipy.signal
 from hypothesis import given
 from hypothesis import strategies as st
@@ -33,6 +35,46 @@ def test_against_python_control(seed, dt, method):
     sampled = system.sample(dt, method)
     assert_allclose(plant.A.toarray(), sampled.A, atol=1e-12)
     assert_allclose(plant.B.toarray(), sampled.B, atol=1e-12)
+
+
+@given(st.integers(0, 999), st.floats(0.01, 2), st.integers(1, 3))
+def test_an_intensity_is_sampled_as_quadrature_has_it(seed, dt, rank):
+    rng = np.random.default_rng(seed)
+    A, F = rng.normal(size=(3, 3)), rng.normal(size=(3, rank))
+
+    def integrand(s):
+        response = scipy.linalg.expm(A * s) @ F
+        return response @ response.T
+
+    expected = scipy.integrate.quad_vec(integrand, 0, dt, epsrel=1e-12)[0]
+    continuous = twostep.make_plant(A, B, W=F @ F.T)
+    held, stepped = (twostep.discretize(continuous, dt, rule) for rule in ("zoh", "euler"))
+    assert_allclose(held.W.toarray(), expected, atol=1e-11 * expected.max(), rtol=0)
+    assert_allclose(stepped.W.toarray(), dt * F @ F.T, rtol=1e-14)
+
+
+@pytest.mark.parametrize("fastest", [1e2, 1e4, 1e7])
+def test_the_intensity_of_a_stiff_plant(fastest):
+    rates, modes = np.array([-fastest, -1, 0.5]), np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    to_modes, sums = np.linalg.inv(modes), rates[:, None] + rates
+    expected = modes @ (to_modes @ to_modes.T * np.expm1(sums) / sums) @ modes.T
+    plant = twostep.discretize(twostep.make_plant(modes * rates @ to_modes, B, W=1), dt=1)
+    assert_allclose(plant.W.toarray(), expected, rtol=1e-14 * fastest)
+
+
+@pytest.mark.parametrize("rule", ["zoh", "euler"])
+def test_sampling_keeps_the_weights_and_an_identity_that_was_not_given(rule):
+    plant = twostep.discretize(twostep.make_plant(A, B, N=[0.5, 0, 0]), 0.5, rule)
+    assert plant.W is None
+    assert_array_equal(plant.N.toarray(), [[0.5], [0], [0]])
+
+
+def test_a_statespace_takes_the_general_plant():
+    system = control.ss(2 * A, 2 * B, C, D)
+    plant = twostep.from_statespace(system, N=[0.5, 0, 0], W=[0, 0, 1], E=2 * C, dt=0.5)
+    assert_allclose(plant.A.toarray(), HELD_A, rtol=1e-14)
+    assert_allclose(plant.W.diagonal(), [0.5**5 / 20, 0.5**3 / 3, 0.5], rtol=1e-14)
+    assert_array_equal(plant.N.toarray(), [[0.5], [0], [0]])
 
 
 @pytest.mark.parametrize(

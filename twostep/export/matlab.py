@@ -26,7 +26,8 @@ def save_mat(
         controller: the controller to write.
         path: the `.mat` file. One that exists is replaced.
         plant: with it, the file also holds A, B, Q, R, state_node and graph, so `load_plant` reads
-            it. It holds input_node too if every input sits at one node.
+            it. It holds N and W too if the plant has them, and input_node if every input sits at
+            one node.
 
     Returns:
         None.
@@ -59,6 +60,7 @@ def _plant_variables(plant: Plant) -> dict[str, Any]:
     network = plant.network
     labels = network.labels.astype(object if network.labels.dtype.kind == "U" else float)
     variables = {"A": plant.A, "B": plant.B, "Q": plant.Q, "R": plant.R, "Ts": plant.dt or -1.0}
+    variables |= {name: M for name, M in (("N", plant.N), ("W", plant.W)) if M is not None}
     variables |= {"state_node": labels[network.state_node], "graph": network.graph.astype(float)}
     if (np.diff(network.input_nodes.indptr) == 1).all():
         variables["input_node"] = labels[network.input_nodes.indices]

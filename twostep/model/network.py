@@ -1,5 +1,6 @@
 """Nodes, what each owns, and who can talk to whom."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.checks import Indices, MatrixLike, Sparse
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ def make_network(
     state_node: ArrayLike | None = None,
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
+    E: Sparse | None = None,
 ) -> Network:
     """The network of a plant, with defaults taken from the patterns of A and B.
 
@@ -86,6 +90,7 @@ def make_network(
         input_node: one label per input.
         graph: node adjacency in sorted label order, or a NetworkX graph on the labels, whose edge
             u -> v says that u sends to v.
+        E: a descriptor matrix, which couples nodes as A does.
     """
     n, m = B.shape
     states = np.arange(1, n + 1) if state_node is None else _labels("state_node", state_node, n)
@@ -98,6 +103,7 @@ def make_network(
             f"the nodes are the states, numbered 1 to {n}"
         )
     labels, index = np.unique(np.concatenate([states, inputs]), return_inverse=True)
+    _warn_of_case(labels)
     owner = _membership(index[:n], len(labels))
     if input_node is None:
         input_nodes = sp.csr_array(B.T.astype(bool) @ owner)
@@ -105,7 +111,8 @@ def make_network(
         input_nodes = _membership(index[n:], len(labels))
     if graph is None:
         # A placed input is wired to the states that it drives, even from a node of its own.
-        coupled = owner.T @ A.astype(bool) @ owner
+        pattern = A.astype(bool) if E is None else A.astype(bool) + E.astype(bool)
+        coupled = owner.T @ pattern @ owner
         stateless = np.bincount(index[:n], minlength=len(labels)) == 0
         wired = owner.T @ B.astype(bool) @ input_nodes @ sp.diags_array(stateless, dtype=bool)
         links = coupled + coupled.T + wired + wired.T
@@ -113,6 +120,17 @@ def make_network(
         links = _adjacency(graph, labels)
     links = sp.csr_array(links > sp.eye_array(len(labels), dtype=bool))
     return Network(links, index[:n], input_nodes, labels)
+
+
+def _warn_of_case(labels: NDArray[Any]) -> None:
+    """`Pump` beside `pump` is more often a slip than two nodes."""
+    seen: dict[str, str] = {}
+    for label in labels.tolist() if labels.dtype.kind == "U" else ():
+        if (other := seen.setdefault(label.casefold(), label)) != label:
+            _log.warning(
+                "the labels %r and %r differ only in case, and are two nodes", other, label
+            )
+            return
 
 
 def _membership(node: Indices, size: int) -> Sparse:

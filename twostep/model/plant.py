@@ -1,15 +1,16 @@
 """The plant: dynamics, cost weights and network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.errors import InputError
-from twostep.model import checks, weights
+from twostep.model import checks, descriptor, weights
 from twostep.model.checks import MatrixLike, Sparse
 from twostep.model.network import Network, make_network
+from twostep.model.reading import TIME_HINT, Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Plant:
         dt: the sample time, where it is known. Only exports use it.
         N: the sparse (n, m) cross weight, or None for zero.
         W: the sparse (n, n) covariance of w, or None for the identity.
+        reading: for a plant from a file, what was used and assumed. It prints as one line.
     """
 
     A: Sparse
@@ -34,6 +36,7 @@ class Plant:
     dt: float | None = None
     N: Sparse | None = None
     W: Sparse | None = None
+    reading: Reading | None = field(default=None, kw_only=True)
 
     @property
     def n(self) -> int:
@@ -66,6 +69,11 @@ class Plant:
         N = self.cross_weight
         return sp.block_array([[self.Q, N], [N.T, self.R]], format="csr")
 
+    @property
+    def time_hint(self) -> str:
+        """The end for an error that a wrongly assumed time base could cause; often empty."""
+        return f"; {TIME_HINT}" if self.reading and self.reading.time_assumed else ""
+
     def __repr__(self) -> str:
         return f"Plant({self.n} states, {self.m} inputs, {self.network.size} nodes)"
 
@@ -78,6 +86,7 @@ def make_plant(
     *,
     N: MatrixLike | None = None,
     W: MatrixLike | None = None,
+    E: MatrixLike | None = None,
     state_node: ArrayLike | None = None,
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
@@ -94,11 +103,13 @@ def make_plant(
         R: (m, m) positive definite, likewise.
         N: (n, m), such that `[Q N; N' R]` is positive semidefinite. Zero by default.
         W: (n, n) positive semidefinite, in any form that Q may have. Identity by default.
+        E: (n, n) and invertible, for `E x[t+1] = A x[t] + B u[t]`. The plant then holds `E^-1 A`
+            and `E^-1 B`, with w still added to x.
         state_node: the node of each state, as numbers or text. By default each state is its own
             node, labelled 1 to n.
         input_node: the node of each input. By default an input sits at every node that it drives.
         graph: who hears whom: the adjacency matrix in sorted label order, or a NetworkX graph on
-            the labels. By default two nodes talk when A couples them in either direction.
+            the labels. By default two nodes talk when A or E couples them in either direction.
         dt: the sample time to record. Nothing is discretised here.
 
     Returns:
@@ -108,6 +119,25 @@ def make_plant(
         >>> twostep.make_plant([[1, 0.1], [0, 1]], [0, 0.1], state_node=["cart", "cart"])
         Plant(2 states, 1 inputs, 1 nodes)
     """
+    A, B = check_dynamics(A, B)
+    n, m = B.shape
+    E = None if E is None else checks.matrix("E", E, (n, n))
+    plant = Plant(
+        A,
+        B,
+        weights.weight("Q", Q, n),
+        weights.weight("R", R, m, definite=True),
+        make_network(A, B, state_node, input_node, graph, E),
+        None if dt is None else checks.positive("dt", dt),
+        W=None if W is None else weights.weight("W", W, n),
+    )
+    if N is not None:
+        plant = with_cross_weight(plant, N)
+    return plant if E is None else premultiplied(plant, descriptor.inverse(E))
+
+
+def check_dynamics(A: MatrixLike, B: MatrixLike) -> tuple[Sparse, Sparse]:
+    """A and B as sparse matrices that fit each other."""
     A, B = checks.matrix("A", A), checks.matrix("B", B)
     n = A.shape[0]
     if A.shape != (n, n) or n == 0:
@@ -118,24 +148,22 @@ def make_plant(
         raise InputError(
             f"B must have {n} rows, as A has, and at least one column; got {checks.dimensions(B)}"
         )
-    plant = Plant(
-        A,
-        B,
-        weights.weight("Q", Q, n),
-        weights.weight("R", R, B.shape[1], definite=True),
-        make_network(A, B, state_node, input_node, graph),
-        None if dt is None else checks.positive("dt", dt),
-        None if N is None else _cross_weight(N, B.shape),
-        None if W is None else weights.weight("W", W, n),
-    )
-    if N is not None and not weights.is_semidefinite(plant.stage_weight):
-        raise InputError("N is too large for Q and R: [Q N; N' R] must be positive semidefinite")
-    return plant
+    return A, B
 
 
-def _cross_weight(value: MatrixLike, shape: tuple[int, int]) -> Sparse:
-    """N in B's shape. As for B, a vector is a single input's column. A lone 0 is all zeros."""
-    N = checks.matrix("N", value)
+def with_cross_weight(plant: Plant, N: MatrixLike) -> Plant:
+    """The plant with this N. As for B, a vector is a single input's column. A lone 0 is zeros."""
+    N = checks.matrix("N", N)
     if N.shape == (1, 1) and not N.nnz:
-        return sp.csr_array(shape)
-    return checks.matrix("N", N.T if shape[1] == 1 == N.shape[0] else N, shape)
+        N = sp.csr_array(plant.B.shape)
+    N = checks.matrix("N", N.T if plant.m == 1 == N.shape[0] else N, plant.B.shape)
+    crossed = replace(plant, N=N)
+    if not weights.is_semidefinite(crossed.stage_weight):
+        raise InputError("N is too large for Q and R: [Q N; N' R] must be positive semidefinite")
+    return crossed
+
+
+def premultiplied(plant: Plant, E_inverse: Sparse) -> Plant:
+    """The plant with `E^-1 A` and `E^-1 B`. Its network, weights and W stay."""
+    A, B = checks.matrix("A", E_inverse @ plant.A), checks.matrix("B", E_inverse @ plant.B)
+    return replace(plant, A=A, B=B)

@@ -61,7 +61,8 @@ def dense_lqr(plant: Plant) -> Lqr:
     if (mode := unreachable_mode(problem.A, problem.B)) is None:
         raise SolverFailed("the Riccati equation is too ill-conditioned to solve")
     shown = f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
-    raise InputError(f"the plant cannot be stabilised: no input reaches the mode of A at {shown}")
+    cause = f"no input reaches the mode of A at {shown}{plant.time_hint}"
+    raise InputError(f"the plant cannot be stabilised: {cause}")
 
 
 def require_stabilisable(plant: Plant) -> None:

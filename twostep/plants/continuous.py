@@ -1,10 +1,12 @@
 """From `dx/dt = A x + B u` to a discrete-time plant."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import expm
+from scipy.sparse.linalg import norm
 
 from twostep.errors import InputError
 from twostep.model import checks
@@ -12,6 +14,9 @@ from twostep.model.checks import Sparse
 from twostep.model.plant import Plant
 
 MAX_HOLD_SIZE = 5000  # states plus inputs; the exponential needs about ten such dense arrays
+# W is integrated by a series over a step h with ‖A h‖ below this, and then by doubling the step.
+# Term k of the series is at most 1 / (k + 1)! of the first, so the last one is below round-off.
+_SHORT_STEP, _TERMS = 0.5, 18
 
 
 def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Plant:
@@ -21,7 +26,11 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
         euler:  A <- I + dt A     B <- dt B                                        sparse
 
     The network stays that of the continuous plant, since the hold couples every pair of states.
-    Q and R stay as they are: they weigh the samples.
+    Q, R and N stay as they are: they weigh the samples. A W that was given is the intensity of a
+    white noise added to dx/dt. One that was not given stays the identity.
+
+        zoh:    W <- integral of exp(A s) W exp(A' s) over 0 <= s <= dt
+        euler:  W <- dt W
 
     Args:
         continuous: a plant from `make_plant` whose A and B are continuous-time.
@@ -40,12 +49,17 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
     if not isinstance(continuous, Plant):
         raise InputError(f"continuous must be a Plant, got {type(continuous).__name__}")
     dt = checks.positive("dt", dt)
-    sample = _hold if check_discretization(discretization) == "zoh" else _euler
+    hold = check_discretization(discretization) == "zoh"
     with np.errstate(all="ignore"):
-        A, B = sample(continuous.A * dt, continuous.B * dt)
-    if not (np.isfinite(A.data).all() and np.isfinite(B.data).all()):
-        raise InputError(f"the plant overflows within one step of dt = {dt:g}; use a smaller dt")
-    return replace(continuous, A=checks.matrix("A", A), B=checks.matrix("B", B), dt=dt)
+        A_dt, W = continuous.A * dt, continuous.W
+        A, B = (_hold if hold else _euler)(A_dt, continuous.B * dt)
+        A, B = _finite("A", A, dt), _finite("B", B, dt)
+        if W is not None:
+            W = _finite("W", _accumulated(A_dt, W * dt) if hold else W * dt, dt)
+    if reading := continuous.reading:
+        time_base = f"continuous-time, sampled by {discretization} every {dt:g}"
+        reading = replace(reading, time_base=time_base, time_assumed=False)
+    return replace(continuous, A=A, B=B, W=W, dt=dt, reading=reading)
 
 
 def check_discretization(value: str) -> str:
@@ -66,3 +80,31 @@ def _hold(A_dt: Sparse, B_dt: Sparse) -> tuple[Sparse, Sparse]:
         )
     top = expm(np.block([[A_dt.toarray(), B_dt.toarray()], [np.zeros((m, n + m))]]))[:n]
     return sp.csr_array(top[:, :n]), sp.csr_array(top[:, n:])
+
+
+def _accumulated(A_dt: Sparse, W_dt: Sparse) -> Sparse:
+    """The covariance that a noise of intensity W builds up in one step.
+
+    This is Van Loan's integral. His block exponential holds exp(-A dt), which overflows or drowns
+    the slow modes of a stiff plant. So the integral is taken over a short step h, and then doubled
+    by `W(2h) = W(h) + exp(A h) W(h) exp(A' h)`, in which nothing cancels.
+    """
+    doublings = max(0, math.frexp(norm(A_dt, 1) / _SHORT_STEP)[1])
+    fraction = 0.5**doublings
+    A_h = A_dt * fraction
+    W = term = W_dt.toarray() * fraction
+    for k in range(2, _TERMS + 1):
+        half = A_h @ term
+        term = (half + half.T) / k
+        W = W + term
+    transition = expm(A_h.toarray())
+    for _ in range(doublings):
+        W = W + transition @ W @ transition.T
+        transition = transition @ transition
+    return sp.csr_array((W + W.T) / 2)
+
+
+def _finite(name: str, sampled: Sparse, dt: float) -> Sparse:
+    if not np.isfinite(sampled.data).all():
+        raise InputError(f"the plant overflows within one step of dt = {dt:g}; use a smaller dt")
+    return checks.matrix(name, sampled)

@@ -16,6 +16,9 @@ def from_statespace(
     Q: MatrixLike | None = None,
     R: MatrixLike | None = None,
     *,
+    N: MatrixLike | None = None,
+    W: MatrixLike | None = None,
+    E: MatrixLike | None = None,
     dt: float | None = None,
     discretization: str = "zoh",
     state_node: ArrayLike | None = None,
@@ -28,7 +31,8 @@ def from_statespace(
         system: a `control.StateSpace` or a `scipy.signal.StateSpace`.
         dt: the sample time, which a continuous-time system needs.
         discretization: `zoh` or `euler`; see `discretize`.
-        Q, R, state_node, input_node, graph: as for `make_plant`.
+        Q, R, N, W, E, state_node, input_node, graph: as for `make_plant`. For a continuous-time
+            system, W is an intensity, and is sampled with it.
 
     Returns:
         The discrete-time `Plant`.
@@ -37,7 +41,6 @@ def from_statespace(
         raise InputError(f"system must be a StateSpace, got {type(system).__name__}")
     check_discretization(discretization)
     continuous, dt = time_base(system, dt)
-    plant = make_plant(
-        system.A, system.B, Q, R, state_node=state_node, input_node=input_node, graph=graph, dt=dt
-    )
+    network = {"state_node": state_node, "input_node": input_node, "graph": graph}
+    plant = make_plant(system.A, system.B, Q, R, N=N, W=W, E=E, dt=dt, **network)
     return discretize(plant, dt, discretization) if continuous and dt is not None else plant
