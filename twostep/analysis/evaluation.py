@@ -14,6 +14,7 @@ from twostep.analysis.differences import fir_difference, lqr_difference, truncat
 from twostep.analysis.local_cost import local_cost
 from twostep.analysis.verdict import judge
 from twostep.errors import Skipped
+from twostep.linalg.balancing import balancing_scales, rescaled
 from twostep.local import limits
 from twostep.model import checks
 from twostep.model.controller import Controller
@@ -120,7 +121,7 @@ def evaluate(
     }
     if design.desired is not None:
         found["truncation_error"] = truncation_error(plant, design.desired)
-    if design.exact and delta_norm > EXACT_RESIDUAL:
+    if design.exact and delta_norm > EXACT_RESIDUAL and _balanced_norm(loop) > EXACT_RESIDUAL:
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
         found |= {"status": "failed", "reason": reason}
         return Evaluation(**found)
@@ -139,6 +140,13 @@ def evaluate(
         elif design.desires_lqr and optimal and "spectral_radius" in found:
             found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
     return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
+
+
+def _balanced_norm(loop: Loop) -> float:
+    """‖Delta‖∞ in balanced units. In ill-matched ones, round-off alone can make it large."""
+    plant = loop.plant
+    scales = balancing_scales(plant.A, plant.B, plant.Q, plant.R)[: plant.n]
+    return norms.l1_induced(tuple(rescaled(tap, scales, 1 / scales) for tap in loop.Delta))
 
 
 def _costs(loop: Loop, optimal: Lqr | None, dense: bool, workers: int) -> dict[str, Any]:

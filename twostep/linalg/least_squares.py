@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from twostep.errors import SolverFailed
-from twostep.model.checks import Array, Indices
+from twostep.model.checks import Array, Indices, Mask
 
 _ROUNDS = 2000  # of guessing the signs, before the search gives up
+# An equation that misses by less than this share may owe that to the solver that made its data.
+DATA_ERROR = 1e-6
 _SWEEPS = 3  # of coordinate descent in each round
 
 
@@ -36,7 +38,7 @@ def minimise_quadratic(H: Array, g: Array, l1_weight: float) -> Array:
         step = np.divide(v, v - exact, out=np.ones_like(v), where=flips).min(axis=1, keepdims=True)
         v = v + step * (exact - v)
         active, H, g, v = active[~optimal], H[~optimal], g[~optimal], v[~optimal]
-    raise SolverFailed("the L1 term did not converge; a ridge above 0 would condition it")
+    raise SolverFailed("the L1 term did not converge; set method.ridge above 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +49,37 @@ class Solutions:
         smallest: the least-squares solution of least norm.
         row_space: (rank, columns of F), orthonormal rows.
         consistent: for each column of G, whether `smallest` solves the equation.
+        refuted: likewise, whether no solution exists beyond doubt. An equation may be neither.
     """
 
     smallest: Array
     row_space: Array
-    consistent: Array
+    consistent: Mask
+    refuted: Mask
 
 
-def solutions(F: Array, G: Array, tolerance: float) -> Solutions:
+def solutions(F: Array, G: Array, tolerance: float, scales: Array) -> Solutions:
     """Solve `F v = G`, counting as zero what is below `tolerance` times the norm of `[F G]`.
 
     That applies to the singular values of F, and to the part of G outside the range that is left:
-    the test `rank F = rank [F G]`.
+    the test `rank F = rank [F G]`. An equation is refuted only if it would also fail with every
+    singular value counted, however small.
+
+    Args:
+        scales: the test is made for the unknowns `scales * v`.
     """
-    U, singular, Vt = np.linalg.svd(F, full_matrices=False)
-    zero = tolerance * max(singular.max(initial=0), np.linalg.norm(G, axis=0).max(), 1)
-    rank = int(np.sum(singular > zero))
-    inside = U[:, :rank].T @ G
-    outside = np.linalg.norm(G - U[:, :rank] @ inside, axis=0)
-    return Solutions(Vt[:rank].T @ (inside / singular[:rank, None]), Vt[:rank], outside <= zero)
+    U, singular, Vt = np.linalg.svd(F / scales, full_matrices=False)
+    size = max(singular.max(initial=0), np.linalg.norm(G, axis=0).max(), 1)
+    rank = int(np.sum(singular > tolerance * size))
+    inside = U.T @ G
+    outside, beyond = (
+        np.linalg.norm(G - U[:, :kept] @ inside[:kept], axis=0) for kept in (rank, None)
+    )
+    row_space, target = Vt[:rank], inside[:rank] / singular[:rank, None]
+    if rank and (scales != 1).any():
+        # Householder's QR loses nothing to rows of very different size if the largest come first.
+        order = np.argsort(-scales)
+        basis, triangle = np.linalg.qr((row_space * scales).T[order])
+        row_space, target = basis[np.argsort(order)].T, np.linalg.solve(triangle.T, target)
+    refuted = beyond > max(tolerance, DATA_ERROR) * size
+    return Solutions(row_space.T @ target, row_space, outside <= tolerance * size, refuted)

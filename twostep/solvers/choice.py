@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from twostep.errors import InputError, Skipped
+from twostep.errors import InputError, Skipped, SolverFailed
 from twostep.model import checks
 
 NAMES = ("auto", "clarabel", "scs", "mosek", "structured")
@@ -25,6 +25,10 @@ DEFAULT_OPTIONS: dict[str, dict[str, Any]] = {
     "scs": {"eps_abs": 1e-7, "eps_rel": 1e-7},
     "mosek": {},
 }
+
+
+class LooksInfeasible(SolverFailed):
+    """A solver's certificate of infeasibility. It holds only to a tolerance, so it is no proof."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ class Solver:
         """The cvxpy solver for any other problem."""
         if self.name == "structured":
             raise Skipped(
-                "solver=structured takes quadratic problems only, and this one has other norms "
-                "or inequalities; use solver=auto"
+                "solver=structured takes quadratic problems only that split by columns, and this "
+                "one has other norms, inequalities or a W that is not diagonal; use solver=auto"
             )
         return "clarabel" if self.name == "auto" else self.name
 

@@ -1,14 +1,19 @@
 """Finite-horizon LQR in which the state must stay on given entries and end at zero.
 
 A Riccati recursion carries, besides the cost-to-go P, the projector onto the directions from which
-the remaining constraints can no longer be met. Each step first spends inputs on keeping the next
-state out of those directions, then minimises the cost over the inputs that are left.
+the remaining constraints can still be met. Each step first spends inputs on keeping the next
+state within those directions, then minimises the cost over the inputs that are left.
+
+P is kept as a root S with `S'S = P`. On a slow plant the last few steps cost 1e20 and more, and P
+itself would then lose the ordinary costs to round-off.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from twostep.linalg.riccati import Regulator
+from twostep.linalg.triangular import back_substitute, square_root, triangular_factor
 from twostep.model.checks import Array, Mask
 
 RANK_TOLERANCE = 1e-10  # for singular values, with A and each column of B scaled to norm 1
@@ -21,8 +26,7 @@ class Responses:
 
     x: Array  # (steps, count, n, runs)
     u: Array  # (steps, count, m, runs)
-    forbidden: Array  # (count, runs): the part of the start that no inputs can contain
-    residual: Array  # (count, runs): the largest error in the dynamics
+    residual: Array  # (count, n, runs): the largest error in each state's dynamics
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,53 +35,58 @@ class _Stage:
 
     forced: Array  # (count, m, n)
     free: Array  # (count, m, m) projector
-    forbidden: Array  # (count, n, n) projector
+    allowed: Array  # (count, n, n) projector onto the x for which there are such inputs
 
 
-def contain(
-    A: Array,
-    B: Array,
-    Q: Array,
-    R: Array,
-    states: list[Mask],
-    inputs: list[Mask],
-    start: Array,
-) -> Responses:
-    """Minimise `sum(x'Qx + u'Ru)` subject to `x[k+1] = A x[k] + B u[k]` and `x[steps] = 0`.
+def contain(plants: Regulator, states: list[Mask], inputs: list[Mask], start: Array) -> Responses:
+    """Minimise the sum of the stage costs subject to the dynamics and `x[steps] = 0`.
+
+    A start that cannot be contained, or only by way of a direction too weak to tell from round-off,
+    shows as a residual.
 
     Args:
-        A, B, Q, R: stacks of `count` dense plants.
+        plants: a stack of `count` dense plants.
         states, inputs: for each step, (count, n) and (count, m) masks of what may be nonzero.
             Steps that share their mask objects also share factorisations.
         start: (count, n, runs) values of `x[0]`.
     """
+    A, B, Q, R, N = plants
     scale = np.linalg.norm(B, axis=1, keepdims=True)
     scale[scale == 0] = 1
-    B, R = B / scale, R / scale / scale.mT
-    gains, forbidden = _gains(A, B, Q, R, states, inputs)
+    B = B / scale
+    gains = _gains(Regulator(A, B, Q, R / scale / scale.mT, N / scale), states, inputs)
 
-    x, u, following = [start], [], []
-    for K, allowed in zip(gains, [*states[1:], False & states[0]], strict=True):
-        u.append(K @ x[-1])
-        following.append(A @ x[-1] + B @ u[-1])
-        x.append(following[-1] * allowed[..., None])
-    path = np.array(x)
-    residual = np.abs(np.array(following) - path[1:]).max(axis=0).max(axis=1)
-    stuck = np.linalg.norm(forbidden @ start, axis=1)
-    return Responses(path[:-1], np.array(u) / scale.mT, stuck, residual)
+    x = np.empty((len(gains), *start.shape))
+    u = np.empty((len(gains), len(B), B.shape[2], start.shape[2]))
+    x[0], residual = start, np.zeros(start.shape)
+    for k, K in enumerate(gains):
+        u[k] = K @ x[k]
+        following = A @ x[k] + B @ u[k]
+        if k + 1 < len(gains):
+            x[k + 1] = following * states[k + 1][..., None]
+            following -= x[k + 1]
+        residual = np.maximum(residual, np.abs(following))
+    return Responses(x, u / scale.mT, residual)
 
 
-def _gains(
-    A: Array,
-    B: Array,
-    Q: Array,
-    R: Array,
-    states: list[Mask],
-    inputs: list[Mask],
-) -> tuple[list[Array], Array]:
-    """The feedback gain of each step, and the projector onto the starts that are infeasible."""
-    n, m = B.shape[1:]
-    P, forbidden = np.zeros_like(A), np.broadcast_to(np.eye(n), A.shape)
+def _gains(plants: Regulator, states: list[Mask], inputs: list[Mask]) -> list[Array]:
+    """The feedback gain of each step."""
+    # The recursion needs only the states that are ever nonzero. `place` puts them among the rest.
+    ever = np.any(states, axis=0)
+    n, (count, size, m) = ever.sum(axis=1).max(), plants.B.shape
+    held = np.argsort(~ever, axis=1, kind="stable")[:, :n]
+    pick = np.eye(size)[held]
+    place = np.ascontiguousarray(pick.mT)
+    A, B, N = plants.A @ place, plants.B, pick @ plants.N
+    weight = np.block([[plants.R, N.mT], [N, pick @ plants.Q @ place]])
+    C_u, C_x = np.split(square_root(weight), [m], axis=2)
+    # Spent inputs and forbidden states get a weight like R, only to keep the problem regular.
+    filler = np.abs(C_u).max(axis=(1, 2), keepdims=True, initial=1e-150)
+
+    # The cost from one step on is `‖costs [z; x]‖²`: of this step, of the filler, and of the rest.
+    costs = np.zeros((count, 2 * m + 3 * n, m + n))
+    now, filled, later = np.split(costs, [m + n, 2 * (m + n)], axis=1)
+    S, allowed, diagonal = np.zeros((count, n, n)), np.zeros((count, n, n)), np.zeros((count, n))
     gains: list[Array] = []
     settled = converged = False
     for k in reversed(range(len(states))):
@@ -86,34 +95,28 @@ def _gains(
             gains.append(gains[-1])
             continue
         if not same:
-            stage = _stage(A, B, states[k], inputs[k], forbidden)
-            settled = bool(np.abs(stage.forbidden - forbidden).max() < 1e-13)
-            forbidden = stage.forbidden
+            forbidden = np.eye(size) - place @ allowed @ pick
+            stage = _stage(A, B, np.take_along_axis(states[k], held, 1), inputs[k], forbidden)
+            settled = bool(np.abs(stage.allowed - allowed).max() < 1e-13)
             # From here on, x is a state that can be contained and z is the input.
-            allowed = np.eye(n) - forbidden
-            forced = stage.forced @ allowed
-            A_z, B_z = A @ allowed + B @ forced, B @ stage.free
-            Q_z = allowed @ Q @ allowed + forced.mT @ R @ forced
-            cross = stage.free @ R @ forced
-            # Spent directions get a weight of the size of R, only to keep the matrix invertible.
-            filler = np.abs(R).max(axis=(1, 2), keepdims=True, initial=1e-300)
-            R_z = stage.free @ R @ stage.free + filler * (np.eye(m) - stage.free)
-        BP = B_z.mT @ P
-        pull = cross + BP @ A_z
-        z = -np.linalg.solve(R_z + BP @ B_z, pull)
-        after, P = P, Q_z + A_z.mT @ P @ A_z + pull.mT @ z
-        P = (P + P.mT) / 2
-        diagonal = np.einsum("cii->ci", P)
-        converged = bool(
-            (abs(diagonal - np.einsum("cii->ci", after)) <= _SETTLED * diagonal + 1e-25).all()
-        )
-        gains.append((stage.forced + stage.free @ z) * inputs[k][..., None])
-    return gains[::-1], forbidden
+            allowed, forced = stage.allowed, stage.forced @ stage.allowed
+            dynamics = pick @ np.concatenate([B @ stage.free, A @ allowed + B @ forced], axis=2)
+            now[..., :m], now[..., m:] = C_u @ stage.free, C_x @ allowed + C_u @ forced
+            filled[:, :m, :m] = filler * (np.eye(m) - stage.free)
+            filled[:, m:, m:] = filler * (np.eye(n) - allowed)
+        np.matmul(S, dynamics, out=later)
+        triangle = triangular_factor(costs)
+        z = -back_substitute(triangle[:, :m, :m], triangle[:, :m, m:])
+        S = triangle[:, m:, m:]
+        after, diagonal = diagonal, np.einsum("cij,cij->cj", S, S)
+        converged = bool((abs(diagonal - after) <= _SETTLED * diagonal + 1e-25).all())
+        gains.append((stage.forced + stage.free @ z) * inputs[k][..., None] @ pick)
+    return gains[::-1]
 
 
 def _stage(A: Array, B: Array, states: Mask, inputs: Mask, following: Array) -> _Stage:
     """Split `following (A x + B u) = 0` into what fixes u and what is left to constrain x."""
-    n, m = B.shape[1:]
+    n, m = A.shape[2], B.shape[2]
     drift = following @ (A * states[:, None, :])
     U, singular, Vt = np.linalg.svd(following @ (B * inputs[:, None, :]), full_matrices=False)
     spent = singular > RANK_TOLERANCE
@@ -124,9 +127,9 @@ def _stage(A: Array, B: Array, states: Mask, inputs: Mask, following: Array) -> 
 
     size = np.linalg.norm(A, axis=(1, 2), keepdims=True)
     left = (drift - U @ reached) / np.where(size > 0, size, 1)
-    forbidden = np.eye(n) * ~states[:, None, :]
+    allowed = np.eye(n) * states[:, None, :]
     if np.abs(left).max() > RANK_TOLERANCE / n:
-        _, singular, Vt = np.linalg.svd(left)
+        _, singular, Vt = np.linalg.svd(left, full_matrices=False)
         Vt = Vt * (singular > RANK_TOLERANCE)[..., None]
-        forbidden = forbidden + Vt.mT @ Vt
-    return _Stage(forced, free, forbidden)
+        allowed = allowed - Vt.mT @ Vt
+    return _Stage(forced, free, allowed)

@@ -7,9 +7,9 @@ from typing import Any
 
 import cvxpy as cp
 
-from twostep.errors import Infeasible, InputError, SolverFailed
+from twostep.errors import InputError, SolverFailed
 from twostep.monitor import phase
-from twostep.solvers.choice import DEFAULT_OPTIONS, Solver
+from twostep.solvers.choice import DEFAULT_OPTIONS, LooksInfeasible, Solver
 from twostep.solvers.mosek_licence import require_mosek
 
 # Clarabel's statuses after which other settings often succeed, and those settings.
@@ -25,13 +25,13 @@ def minimise(
     objective: cp.Expression,
     constraints: Sequence[cp.Constraint],
     solver: Solver,
-    infeasible: str = "the constraints cannot be met",
+    equilibrate: bool = False,
 ) -> None:
-    """Leave a minimiser in the problem's variables.
+    """Leave a minimiser in the problem's variables. `equilibrate` is for badly scaled data.
 
     Raises:
-        Infeasible: with the message `infeasible`, and only on the solver's full certificate.
-        SolverFailed: the solver stopped for any other reason short of a solution.
+        LooksInfeasible: the solver has its full certificate of infeasibility.
+        SolverFailed: it stopped for any other reason short of a solution.
     """
     name = solver.convex_name
     if name == "mosek":
@@ -44,7 +44,8 @@ def minimise(
         data, chain, inverse = problem.get_problem_data(
             name.upper(), solver_opts=solver_arguments(solver)
         )
-    for rescue in ({}, _CLARABEL_RESCUE):
+    first = {"equilibrate_enable": True} if equilibrate and name == "clarabel" else {}
+    for rescue in (first, _CLARABEL_RESCUE):
         raw = _run(solver, partial(chain.solve_via_data, problem, data), rescue)
         with phase("modelling"):
             solution = chain.invert(raw, inverse)
@@ -52,10 +53,14 @@ def minimise(
         if reported not in _NUMERICAL_TROUBLE:
             break
     if solution.status == cp.INFEASIBLE:
-        raise Infeasible(infeasible)
+        raise LooksInfeasible(
+            f"{name} finds the constraints infeasible, but that is in numerical doubt, as very "
+            "large taps may meet them; use method=two_step_auto"
+        )
     # Clarabel's "almost solved" meets the reduced tolerances, which DEFAULT_OPTIONS sets tight.
     if solution.status != cp.OPTIMAL and reported != "AlmostSolved":
-        raise SolverFailed(f"{name} gave up with the status '{reported}'")
+        remedy = "method=two_step_auto" if name == "clarabel" else "solver=clarabel"
+        raise SolverFailed(f"{name} gave up with the status '{reported}'; use {remedy}")
     problem.unpack(solution)
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from twostep.errors import InputError, Skipped
+from twostep.errors import Infeasible, InputError, Skipped
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.monitor import phase, untimed
-from twostep.solvers.choice import SolverLike, as_solver
+from twostep.solvers.choice import LooksInfeasible, SolverLike, as_solver
+from twostep.solvers.delta_range import column_ranges
+from twostep.solvers.units import Units
 
 if TYPE_CHECKING:
     from twostep.solvers.expressions import Unknowns
@@ -41,24 +43,60 @@ def solve_taps(
 
     Returns:
         The controller, with the solver's name and the objective at its taps in `design`.
+
+    Raises:
+        Infeasible: the solver has a certificate, and the plant gives no cause to doubt it.
+    """
+    try:
+        return minimise_taps(plant, support, total(terms), constraints, solver=solver, tidy=tidy)
+    except LooksInfeasible:
+        if any(column.basis is None for column in column_ranges(plant, support)):
+            raise
+        remedy = "" if ";" in infeasible else "; loosen the constraints or widen the support"
+        raise Infeasible(infeasible + remedy) from None
+
+
+def total(terms: Sequence[Term]) -> Term:
+    """The sum of the terms."""
+    if not all(callable(term) for term in terms):
+        raise InputError("each of terms must be a function of the unknown taps")
+    return lambda z: sum((term(z) for term in terms), 0 * z.variable[0])
+
+
+def minimise_taps(
+    plant: Plant,
+    support: Support,
+    objective: Term,
+    constraints: Sequence[Constraint] = (),
+    *,
+    solver: SolverLike,
+    tidy: Callable[["Unknowns"], None] | None = None,
+    units: Units | None = None,
+    stand_in: Callable[["Unknowns", Any], Any] | None = None,
+) -> Controller:
+    """`solve_taps`, but it leaves `LooksInfeasible` to the caller.
+
+    Args:
+        units: those of the solver's variables; the plant's own by default.
+        stand_in: a function of the unknowns and the objective's expression. The solver minimises
+            what it returns, and the design still reports the objective.
     """
     solver = as_solver(solver)
     name = solver.convex_name
     require_modest(sum(pattern.nnz for pattern in support.R + support.M))
-    if not all(callable(term) for term in terms):
-        raise InputError("each of terms must be a function of the unknown taps")
     with untimed():
         from twostep.solvers.convex import minimise
         from twostep.solvers.expressions import Unknowns
     with phase("modelling"):
-        unknowns = Unknowns(plant, support)
-        objective = sum((term(unknowns) for term in terms), 0 * unknowns.variable[0])
+        unknowns = Unknowns(plant, support, units)
+        value = objective(unknowns)
         conditions = [constraint(unknowns) for constraint in constraints]
-    minimise(objective, conditions, solver, infeasible)
+        minimised = stand_in(unknowns, value) if stand_in else value
+    minimise(minimised, conditions, solver, equilibrate=not unknowns.units.are_given)
     with phase("modelling"):
         if tidy:
             tidy(unknowns)
-        return Controller(*unknowns.solution(), Design(name, float(objective.value)))
+        return Controller(*unknowns.solution(), Design(name, float(value.value)))
 
 
 def require_modest(variables: int) -> None:
@@ -66,5 +104,5 @@ def require_modest(variables: int) -> None:
     if variables > MOST_VARIABLES:
         raise Skipped(
             f"at least {variables:,} variables are too many for a general solver (the limit is "
-            f"{MOST_VARIABLES:,}); use method=two_step_local"
+            f"{MOST_VARIABLES:,}); use method=two_step_auto"
         )

@@ -1,80 +1,95 @@
-"""The exact FIR designs, `minimise H2² subject to Delta = 0`, by direct linear algebra."""
+"""The exact FIR designs, `minimise H2² subject to Delta = 0`, by direct linear algebra.
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+Each column is the best response to a disturbance at one state. Without a support those responses
+add up to the best response to any disturbance, so they are optimal for every W. On a support they
+are optimal for every diagonal W.
+"""
 
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.errors import Infeasible, SolverFailed
+from twostep.errors import SolverFailed
+from twostep.linalg.riccati import Regulator
 from twostep.local import sets
-from twostep.local.plants import PlantWindows
-from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.checks import Array, Sparse
 from twostep.model.plant import Plant
 from twostep.model.support import Support
-from twostep.model.taps import Taps, joint_pattern
+from twostep.model.taps import Taps
 from twostep.monitor import phase, progress
-from twostep.solvers.containment import Responses, contain
-
-Result = TypeVar("Result")
+from twostep.optimum.lqr import regulator
+from twostep.solvers.containment import contain
+from twostep.solvers.fir_proof import require_containable
+from twostep.solvers.neighbourhoods import Neighbourhoods
+from twostep.solvers.units import Units
 
 _RESIDUAL = 1e-8  # the error in a column's dynamics that still counts as zero
+_ROUND_OFF = 1e-7  # and the error that is allowed once exact arithmetic has found a solution
 
 
-def unconstrained_fir(plant: Plant, horizon: int) -> tuple[Taps, Taps]:
-    """Phi_x and Phi_u with every entry free: one recursion serves all columns."""
-    n, m = plant.n, plant.m
-    A, B, Q, R = (M.toarray()[None] for M in (plant.A, plant.B, plant.Q, plant.R))
-    states, inputs = [np.ones((1, n), bool)] * horizon, [np.ones((1, m), bool)] * horizon
-    with phase("solver"):
-        result = contain(A, B, Q, R, states, inputs, np.eye(n)[None])
-    _require_contained(plant, result.forbidden[0], result.residual[0], horizon, "")
-    return tuple(map(_sparse, result.x[:, 0])), tuple(map(_sparse, result.u[:, 0]))
+def structured_fir(plant: Plant, support: Support | None, steps: int) -> tuple[Taps, Taps]:
+    """Phi_x and Phi_u, of `steps` taps on the support, or with every entry free for None.
 
-
-def localised_fir(plant: Plant, support: Support) -> tuple[Taps, Taps]:
-    """Phi_x and Phi_u on the support: each column is solved on its own neighbourhood."""
+    Raises:
+        Infeasible: exact arithmetic shows that there are none.
+        SolverFailed: there are some, but round-off hides them.
+    """
     with phase("modelling"):
-        # Row j of each pattern here is column j of a tap.
-        R, M = (_shared(lambda P: sets.as_sets(P.T), taps) for taps in (support.R, support.M))
-        held, inputs = _union(R), _union(M)
-        # The window also holds the states just outside the support, which must stay at zero.
-        states = _union([held, held @ plant.A.astype(bool).T, inputs @ plant.B.astype(bool).T])
+        units = Units.balanced(plant)
+        balanced = units.convert(plant)
+    R, M, residual = (
+        _unconstrained(balanced, steps) if support is None else _localised(balanced, support)
+    )
+
+    # Row j of the residual holds the errors in the dynamics of column j.
+    column, state = sets.owners(residual), residual.indices
+    in_given_units = residual.data * units.states[column] / units.states[state]
+    suspects = np.unique(column[~(np.maximum(residual.data, in_given_units) <= _RESIDUAL)])
+    if len(suspects):
+        require_containable(plant, support, steps, suspects)
+    if residual.data.max() <= _ROUND_OFF:
+        return units.restore(R, M)
+    raise SolverFailed(
+        f"zero can be reached in {steps} steps in exact arithmetic, but that is too "
+        f"ill-conditioned to compute: the residual is {residual.data.max():.1e}; "
+        "use method=two_step_auto"
+    )
+
+
+def _unconstrained(plant: Plant, steps: int) -> tuple[Taps, Taps, Sparse]:
+    """One recursion serves all columns."""
+    n, m = plant.n, plant.m
+    whole = Regulator(*(matrix[None] for matrix in regulator(plant)))
+    states, inputs = [np.ones((1, n), bool)] * steps, [np.ones((1, m), bool)] * steps
+    with phase("solver"):
+        result = contain(whole, states, inputs, np.eye(n)[None])
+    R, M = (tuple(map(_sparse, taps[:, 0])) for taps in (result.x, result.u))
+    return R, M, _sparse(result.residual[0].T)
+
+
+def _localised(plant: Plant, support: Support) -> tuple[Taps, Taps, Sparse]:
+    """Each column is solved on its own neighbourhood."""
+    with phase("modelling"):
+        neighbourhoods = Neighbourhoods(plant, support)
+        states, inputs = neighbourhoods.states, neighbourhoods.inputs
         x, u = np.zeros((support.order, states.nnz)), np.zeros((support.order, inputs.nnz))
-    forbidden, residual, done = np.zeros(plant.n), np.zeros(plant.n), 0
+    residual, done = np.zeros((1, states.nnz)), 0
     for batch in sets.batches(sets.sizes(states) + sets.sizes(inputs)):
-        result = _solve_batch(plant, batch, states[batch], inputs[batch], R, M)
-        forbidden[batch], residual[batch] = result.forbidden[:, 0], result.residual[:, 0]
-        for values, local, members in ((x, result.x, states), (u, result.u, inputs)):
+        with phase("modelling"):
+            plants, free_states, free_inputs = neighbourhoods.problems(batch)
+        with phase("solver"):
+            start = free_states[0][..., None].astype(float)
+            result = contain(plants, free_states, free_inputs, start)
+        parts = (
+            (x, result.x, states),
+            (u, result.u, inputs),
+            (residual, result.residual[None], states),
+        )
+        for values, local, members in parts:
             window, index = np.nonzero(np.arange(local.shape[2]) < sets.sizes(members)[batch, None])
             values[:, members.indptr[batch[window]] + index] = local[:, window, index, 0]
         done += len(batch)
         progress("columns", done, plant.n)
-    _require_contained(plant, forbidden, residual, support.order, " on the support")
-    return _from_columns(x, states), _from_columns(u, inputs)
-
-
-def _solve_batch(
-    plant: Plant, batch: Indices, states: Sparse, inputs: Sparse, R: list[Sparse], M: list[Sparse]
-) -> Responses:
-    with phase("modelling"):
-        local = PlantWindows(R[0][batch], states, inputs).matrices(plant)
-        free_states = _shared(lambda P: sets.mask(states, P[batch]), R)
-        free_inputs = _shared(lambda P: sets.mask(inputs, P[batch]), M)
-    with phase("solver"):
-        return contain(
-            *local[:4], free_states, free_inputs, free_states[0][..., None].astype(float)
-        )
-
-
-def _shared(function: Callable[[Sparse], Result], patterns: Sequence[Sparse]) -> list[Result]:
-    """`function` of each pattern. Taps that share a pattern object share the result."""
-    results = {key: function(P) for key, P in {id(P): P for P in patterns}.items()}
-    return [results[id(P)] for P in patterns]
-
-
-def _union(patterns: list[Sparse]) -> Sparse:
-    return sets.as_sets(joint_pattern(tuple({id(P): P for P in patterns}.values())))
+    return _from_columns(x, states), _from_columns(u, inputs), sets.with_values(states, residual[0])
 
 
 def _from_columns(values: Array, members: Sparse) -> Taps:
@@ -93,23 +108,3 @@ def _sparse(tap: Array) -> Sparse:
     rows, columns = tap.shape
     indices = np.tile(np.arange(columns, dtype=np.int32), rows)
     return sp.csr_array((tap.ravel(), indices, np.arange(rows + 1, dtype=np.int32) * columns))
-
-
-def _require_contained(
-    plant: Plant, forbidden: Array, residual: Array, horizon: int, where: str
-) -> None:
-    failed = ~(residual <= _RESIDUAL)
-    stuck = failed & (forbidden > 1e-6)
-    if stuck.any():
-        nodes = plant.network.labels[np.unique(plant.network.state_node[stuck])]
-        named = ", ".join(map(str, nodes[:10]))
-        more = f" and {len(nodes) - 10:,} more" if len(nodes) > 10 else ""
-        raise Infeasible(
-            f"a disturbance at node{'s' * (len(nodes) > 1)} {named}{more} cannot be contained"
-            f"{where} in {horizon} step{'s' * (horizon > 1)}"
-        )
-    if failed.any():
-        raise SolverFailed(
-            f"reaching zero in {horizon} steps is too ill-conditioned: the residual is "
-            f"{residual.max():.1e}; try a longer horizon"
-        )

@@ -13,6 +13,7 @@ from twostep.model.closed_loop import ClosedLoop
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import Taps, stack
+from twostep.model.weights import root
 
 
 def column_patterns(support: Support) -> Sparse:
@@ -32,15 +33,8 @@ def to_taps(plant: Plant, patterns: Sparse, values: Array) -> tuple[Taps, Taps]:
 
 
 def weight_root(plant: Plant) -> Sparse:
-    """A matrix S with `S'S = diag(Q, R)`."""
-
-    def root(W: Sparse) -> Sparse:
-        if W.nnz == np.count_nonzero(W.diagonal()):
-            return sp.diags_array(np.sqrt(np.maximum(W.diagonal(), 0)))
-        values, vectors = np.linalg.eigh(W.toarray())
-        return sp.csr_array(np.sqrt(np.maximum(values, 0))[:, None] * vectors.T)
-
-    return sp.csr_array(sp.block_diag([root(plant.Q), root(plant.R)]))
+    """A matrix S with `S'S = [Q N; N' R]`, so that the stage cost is `‖S [x; u]‖²`."""
+    return sp.csr_array(root(plant.stage_weight).T)
 
 
 def each_tap(matrix: Sparse, order: int) -> Sparse:

@@ -4,8 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import Infeasible
-from twostep.linalg.least_squares import solutions
+from twostep.linalg.least_squares import DATA_ERROR, Solutions, solutions
+from twostep.local import sets
 from twostep.model import checks
+from twostep.model.checks import Sparse
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
@@ -15,8 +17,9 @@ from twostep.monitor import phase
 from twostep.solvers import tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import column_problems
-from twostep.solvers.program import solve_taps
-from twostep.synthesis.steps.implementation_space import RANK_TOLERANCE
+from twostep.solvers.program import minimise_taps
+from twostep.solvers.units import Units
+from twostep.synthesis.steps.implementation_space import RANK_TOLERANCE, existence_in_doubt
 from twostep.synthesis.steps.step_one import FIR, StepOne
 from twostep.synthesis.steps.step_two import checked_order, implementation_order, require_tractable
 
@@ -75,6 +78,7 @@ def implement_exactly(
 
     Raises:
         Infeasible: there is no such controller. The message says why.
+        SolverFailed: none was found, but round-off may hide one.
     """
     plant = as_plant(plant)
     order = implementation_order(plant, desired, order)
@@ -83,17 +87,18 @@ def implement_exactly(
     with phase("step_two"):
         support = make_support(plant.network, locality, order)
         require_tractable(support)
-        _require_first_tap(plant, desired, support, tolerance)
-        patterns = tap_maps.column_patterns(support)
+        units, patterns = Units.balanced(plant), tap_maps.column_patterns(support)
+        _require_first_tap(desired, support, units, tolerance)
         with phase("solver"):
-            problems = column_problems(patterns, [tap_maps.error_map(plant, desired, order)])
-            columns = [solutions(L[:, 1:], -L[:, :1], tolerance) for L in problems]
-        if missing := [j for j, column in enumerate(columns) if not column.consistent[0]]:
-            remedy = "raise the order" + ("" if locality.unconstrained else " or widen the support")
+            columns = _solve_columns(plant, desired, patterns, units, tolerance)
+        if missing := [j for j, column in enumerate(columns) if column.refuted[0]]:
+            remedy = "raise method.order" if order < desired.horizon else "use method=two_step_auto"
             raise Infeasible(
                 f"F v = G has no solution of order {order} in {len(missing)} of {plant.n} columns, "
                 f"first for state {missing[0] + 1}; {remedy}"
             )
+        if not all(column.consistent[0] for column in columns):
+            raise existence_in_doubt(order)
         smallest = np.concatenate([np.append(1.0, column.smallest) for column in columns])
         if euclidean and as_solver(solver).prefers_structured:
             size = float(np.linalg.norm(smallest)) ** (1 if size_norm == "frobenius" else 2)
@@ -102,25 +107,42 @@ def implement_exactly(
         else:
             # The orthonormal rows of each column stand in for its many dependent equations.
             rows = sp.block_diag([np.pad(c.row_space, ((0, 1), (1, 0))) for c in columns], "csr")
-            controller = solve_taps(
+            controller = minimise_taps(
                 plant,
                 support,
-                [lambda z: z.taps.norm(size_norm)],
+                lambda z: z.taps.norm(size_norm),
                 [lambda z: rows @ z.taps.values == rows @ smallest],
                 solver=solver,
             )
         return controller.with_design(locality=locality, desired=desired)
 
 
+def _solve_columns(
+    plant: Plant, desired: ClosedLoop, patterns: Sparse, units: Units, tolerance: float
+) -> list[Solutions]:
+    """The solutions of `E = 0` in each column. Ranks are judged in balanced units."""
+    error = tap_maps.error_map(plant, desired, patterns.shape[1] // (plant.n + plant.m))
+    scales = np.resize(units.scales, len(error))
+    error *= scales[:, None]
+    columns = []
+    for L, entries in zip(column_problems(patterns, [error]), sets.members(patterns), strict=True):
+        own, free = scales[entries[0]], scales[entries[1:]]
+        columns.append(solutions(L[:, 1:] / own, -L[:, :1] / own, tolerance, free / own))
+    return columns
+
+
 def _require_first_tap(
-    plant: Plant, desired: ClosedLoop, support: Support, tolerance: float
+    desired: ClosedLoop, support: Support, units: Units, tolerance: float
 ) -> None:
     """Corollary 2.1: every implementation has `Mc(1) = Phi_u(1)`."""
     first = np.abs(desired.Phi_u[0].toarray())
-    outside = np.where(support.M[0].toarray(), 0, first)
-    if count := int(np.sum(outside > tolerance * max(first.max(), 1))):
+    balanced = units.inputs[:, None] * first / units.states
+    nonzero = balanced > max(tolerance, DATA_ERROR) * max(balanced.max(), 1)
+    outside = np.where(nonzero & ~support.M[0].toarray(), first, 0)
+    if count := np.count_nonzero(outside):
         row, column = np.unravel_index(outside.argmax(), outside.shape)
         raise Infeasible(
-            f"Mc(1) must equal Phi_u(1), which has {count} nonzero entries outside the support; "
-            f"the largest is {outside.max():.3g}, from state {column + 1} to input {row + 1}"
+            f"Mc(1) must equal Phi_u(1), which has {count} nonzero entries outside the support, "
+            f"the largest {outside.max():.3g} from state {column + 1} to input {row + 1}; "
+            "use method=two_step_auto"
         )

@@ -9,11 +9,17 @@ from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
-from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.monitor import phase
-from twostep.solvers.choice import SolverLike
+from twostep.solvers.choice import NORMS, SolverLike
+from twostep.solvers.delta_proof import least_delta
 from twostep.synthesis.steps.step_one import FIR, StepOne
-from twostep.synthesis.steps.step_two import checked_order, implement
+from twostep.synthesis.steps.step_two import (
+    checked_order,
+    implement,
+    implementation_order,
+    require_tractable,
+)
 
 _MARGIN = 1e-6  # how far below 1 a gamma must be for the solver to tell the difference
 
@@ -51,9 +57,12 @@ def two_step_nested(
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
     checks.choice("delta_norm", delta_norm, ("l1_induced", "l1_columns", "l1_norm"))
+    checks.choice("error_norm", error_norm, NORMS)
     checks.positive("tolerance", tolerance)
     desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    order = implementation_order(plant, desired, order)
     shared: dict[str, Any] = {
+        "delta_weight": 0,
         "l1_weight": 0,
         "error_norm": error_norm,
         "delta_norm": delta_norm,
@@ -61,30 +70,42 @@ def two_step_nested(
     }
     found: list[tuple[float, float, Controller]] = []
 
-    def solve(**options: Any) -> tuple[float, Controller]:
-        controller = implement(plant, desired, locality, order, **shared | options)
-        return controller.design.objective or 0.0, controller
-
     def error_bound(gamma: float) -> float:
         try:
-            error, controller = solve(delta_weight=0, gamma=gamma)
+            controller = implement(plant, desired, locality, order, gamma=gamma, **shared)
         except (Infeasible, SolverFailed):  # gamma is at the very edge of what is feasible
             return 1e300
+        error = controller.design.objective or 0.0
         found.append((error / (1 - gamma), float(gamma), controller))
         return found[-1][0]
 
     with phase("step_two"):
-        least, _ = solve(error_weight=0)
-        if least >= 1 - _MARGIN:
-            raise Infeasible(
-                f"no gamma below 1 exists: the least ‖Delta‖ on the support is {least:.4g}"
-            )
+        support = make_support(plant.network, locality, order)
+        require_tractable(support)
+        least = _least_gamma(plant, support, delta_norm, solver)
         precision = {"xatol": tolerance * (1 - least)}
         minimize_scalar(error_bound, bounds=(least, 1), method="bounded", options=precision)
     if not found:
-        raise SolverFailed(f"the solver gave up at every gamma from {least:.4g} to 1")
+        raise SolverFailed(
+            f"the solver gave up at every gamma from {least:.4g} to 1; use method=two_step_auto"
+        )
     bound, gamma, controller = min(found, key=lambda attempt: attempt[0])
     history = tuple({"attempt_gamma": g, "attempt_objective": value} for value, g, _ in found)
     return controller.with_design(
         objective=bound, metrics={"gamma": gamma, "attempts": len(found)}, history=history
+    )
+
+
+def _least_gamma(plant: Plant, support: Support, norm: str, solver: SolverLike) -> float:
+    least = least_delta(plant, support, norm, solver)
+    if least.found < 1 - _MARGIN:
+        return least.found
+    if least.proved >= 1 - _MARGIN:
+        raise Infeasible(
+            f"no gamma below 1 - {_MARGIN:g} exists: the least ‖Delta‖ on the support is "
+            f"{least.found:.4g}; use method=two_step_auto"
+        )
+    raise SolverFailed(
+        f"the solver finds no ‖Delta‖ below {least.found:.4g}, but that is in numerical doubt, as "
+        "very large taps may do better; use method=two_step_auto"
     )

@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
+from twostep.analysis.cost import taps_cost
 from twostep.model import checks
+from twostep.model.checks import Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
-from twostep.model.support import UNCONSTRAINED, Locality, make_support
+from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
+from twostep.model.weights import is_diagonal
 from twostep.monitor import phase
-from twostep.solvers import tap_maps
+from twostep.solvers import excitation, tap_maps
 from twostep.solvers.choice import NORMS, SolverLike, as_solver
 from twostep.solvers.linear import least_squares
-from twostep.solvers.program import Term, require_modest, solve_taps
+from twostep.solvers.program import Term, minimise_taps, require_modest, total
+from twostep.solvers.units import Units
+
+if TYPE_CHECKING:
+    from twostep.solvers.expressions import Unknowns
 
 
 def virtually_local(
@@ -53,11 +62,37 @@ def virtually_local(
     require_modest(plant.n * order)
     with phase("step_one"):
         support = make_support(plant.network, locality, order)
-        if quadratic and as_solver(solver).prefers_structured:
-            cost = tap_maps.each_tap(tap_maps.weight_root(plant), order)
-            penalty = math.sqrt(weight) * tap_maps.delta_map(plant, order)
-            controller = least_squares(plant, support, [cost, penalty])
+        units = Units.balanced(plant)
+        floor = excitation.floor(plant, units)
+        if quadratic and is_diagonal(plant.covariance) and as_solver(solver).prefers_structured:
+            controller = _by_columns(plant, support, weight, units, floor)
         else:
-            objective: Term = lambda z: z.h2_squared() + weight * z.Delta.norm(delta_norm)  # noqa: E731
-            controller = solve_taps(plant, support, [objective, *terms], solver=solver)
+
+            def objective(z: "Unknowns") -> Any:
+                return z.h2_squared() + weight * z.Delta.norm(delta_norm)
+
+            def stand_in(z: "Unknowns", value: Any) -> Any:
+                # Below 1 a solver's tolerances are absolute. The objective is at least tr(QW).
+                size = min(float(plant.Q.multiply(plant.covariance).sum()), 1) or 1
+                return (value + z.h2_squared(floor) if floor.nnz else value) / size
+
+            controller = minimise_taps(
+                plant,
+                support,
+                total([objective, *terms]),
+                solver=solver,
+                units=units,
+                stand_in=stand_in,
+            )
     return controller.with_design(locality=locality)
+
+
+def _by_columns(
+    plant: Plant, support: Support, weight: float, units: Units, floor: Sparse
+) -> Controller:
+    cost = tap_maps.each_tap(tap_maps.weight_root(plant), support.order)
+    penalty = math.sqrt(weight) * tap_maps.delta_map(plant, support.order)
+    variances = (plant.covariance + floor).diagonal()
+    found = least_squares(plant, support, [cost, penalty], variances, units)
+    of_floor = taps_cost(replace(plant, W=floor), found.Rc, found.Mc) if floor.nnz else 0
+    return found.with_design(objective=(found.design.objective or 0.0) - of_floor)

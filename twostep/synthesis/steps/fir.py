@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,15 +14,19 @@ from twostep.model import checks
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.support import Locality, make_support
+from twostep.model.weights import is_diagonal
 from twostep.monitor import phase
-from twostep.solvers.choice import Solver, SolverLike, as_solver
-from twostep.solvers.program import Term, require_modest, solve_taps
-from twostep.solvers.structured_fir import localised_fir, unconstrained_fir
+from twostep.solvers import excitation
+from twostep.solvers.choice import LooksInfeasible, Solver, SolverLike, as_solver
+from twostep.solvers.fir_proof import require_containable
+from twostep.solvers.program import Term, minimise_taps, require_modest, total
+from twostep.solvers.structured_fir import structured_fir
+from twostep.solvers.units import Units
 
 if TYPE_CHECKING:
     from twostep.solvers.expressions import Unknowns
 
-_UNUSED_ACTUATOR = 1e-7  # the norm below which a row of Phi_u is the solver's round-off
+_UNUSED_ACTUATOR = 1e-7  # in balanced units, a row of Phi_u below this norm is round-off
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,15 @@ class Objective:
     def quadratic(self) -> bool:
         """Whether H2² is the only term."""
         return not (self.l1 or self.actuators or self.terms)
+
+    def size(self, plant: Plant, units: Units) -> float:
+        """About what the largest term comes to where the taps, in `units`, are of size 1."""
+        sizes = [
+            self.h2 * units.largest_variance(plant.covariance),
+            self.l1 * units.states.max() / units.scales.min(),
+            self.actuators * units.states.max() / units.inputs.min(),
+        ]
+        return float(max(sizes)) or 1.0
 
     def as_terms(self) -> list[Term]:
         """The terms whose weight is not zero."""
@@ -83,11 +96,12 @@ def design_fir(
     if np.isinf(locality.reach(live)):
         require_dense(plant, "a closed loop without locality")
     with phase("step_one"):
-        if solver.prefers_structured and objective.quadratic:
-            if locality.unconstrained:
-                R, M = unconstrained_fir(plant, live)
-            else:
-                R, M = localised_fir(plant, make_support(plant.network, locality, live))
+        by_columns = locality.unconstrained or is_diagonal(plant.covariance)
+        if solver.prefers_structured and objective.quadratic and by_columns:
+            support = (
+                None if locality.unconstrained else make_support(plant.network, locality, live)
+            )
+            R, M = structured_fir(plant, support, live)
             design = Design("structured", objective.h2 * taps_cost(plant, R, M))
         else:
             found = _convex(plant, locality, live, objective, solver)
@@ -101,18 +115,34 @@ def _convex(
     plant: Plant, locality: Locality, live: int, objective: Objective, solver: Solver
 ) -> Controller:
     require_modest(plant.n * live)
-    where = "" if locality.unconstrained else " on the support"
-    return solve_taps(
-        plant,
-        make_support(plant.network, locality, live),
-        objective.as_terms(),
-        [lambda z: z.Delta.values == 0],
-        solver=solver,
-        infeasible=f"no closed loop{where} reaches zero in {live} steps",
-        tidy=_switch_off_unused if objective.actuators else None,
-    )
+    support, units = make_support(plant.network, locality, live), Units.balanced(plant)
+
+    def stand_in(z: "Unknowns", value: Any) -> Any:
+        if objective.quadratic:
+            # Without a support, the same taps are best for every W.
+            any_W = replace(plant, W=None) if locality.unconstrained else plant
+            return z.h2_squared(excitation.levelled(any_W, units))
+        if objective.h2 and (floor := excitation.floor(plant, units)).nnz:
+            value = value + objective.h2 * z.h2_squared(floor)
+        return value / objective.size(plant, units)
+
+    try:
+        return minimise_taps(
+            plant,
+            support,
+            total(objective.as_terms()),
+            [lambda z: z.balanced(z.Delta) == 0],
+            solver=solver,
+            tidy=_switch_off_unused if objective.actuators else None,
+            units=units,
+            stand_in=stand_in,
+        )
+    except LooksInfeasible:
+        where = None if locality.unconstrained else support
+        require_containable(plant, where, live, np.arange(plant.n))
+        raise
 
 
 def _switch_off_unused(z: "Unknowns") -> None:
-    size = np.sqrt(np.bincount(z.taps.row, np.asarray(z.taps.values.value) ** 2))
+    size = np.sqrt(np.bincount(z.taps.row, np.asarray(z.balanced(z.taps).value) ** 2))
     z.zero((z.taps.row >= z.plant.n) & (size[z.taps.row] < _UNUSED_ACTUATOR))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from twostep.errors import Infeasible, InputError
+from twostep.errors import Infeasible, InputError, SolverFailed
 from twostep.linalg.least_squares import solutions
 from twostep.model import checks
 from twostep.model.checks import Array, MatrixLike
@@ -14,6 +14,7 @@ from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
 from twostep.solvers import tap_maps
+from twostep.solvers.units import Units
 from twostep.synthesis.steps.step_two import implementation_order
 
 RANK_TOLERANCE = 1e-8
@@ -29,6 +30,7 @@ class ImplementationSpace:
         rank: the rank of F.
         particular: the solution v of least Frobenius norm, or None where there is no solution.
         basis: (rows of v, nullity), orthonormal. Any of them may be added to any column of v.
+        in_doubt: no solution was found, but one that round-off hides cannot be ruled out.
     """
 
     order: int
@@ -37,6 +39,7 @@ class ImplementationSpace:
     rank: int
     particular: Array | None
     basis: Array
+    in_doubt: bool = False
 
     @property
     def exists(self) -> bool:
@@ -54,7 +57,11 @@ class ImplementationSpace:
         Every such controller has the same closed loop, but not every one is internally stable.
         """
         if self.particular is None:
-            raise Infeasible(f"no controller of order {self.order} implements this closed loop")
+            if self.in_doubt:
+                raise existence_in_doubt(self.order)
+            raise Infeasible(
+                f"no controller of order {self.order} implements this closed loop; raise the order"
+            )
         v, n = self.particular, self.G.shape[1]
         if coefficients is not None:
             v = v + self.basis @ checks.matrix(
@@ -64,6 +71,14 @@ class ImplementationSpace:
         return Controller(
             [np.eye(n), *v[:states].reshape(-1, n, n)], v[states:].reshape(self.order, -1, n)
         )
+
+
+def existence_in_doubt(order: int) -> SolverFailed:
+    """The error for an `F v = G` that is neither solved nor refuted."""
+    return SolverFailed(
+        f"no exact implementation of order {order} was found, but that is in numerical doubt, as "
+        "round-off may hide one; use method=two_step_auto"
+    )
 
 
 def implementation_space(
@@ -80,7 +95,7 @@ def implementation_space(
         desired: the closed loop Phi.
         order: Tc; the desired horizon by default.
         tolerance: a singular value of F, or the part of a column of G outside its range, counts as
-            zero below this share of the size of `[F G]`.
+            zero below this share of the size of `[F G]`, in units that balance the plant.
 
     Returns:
         The `ImplementationSpace`, which may be empty.
@@ -91,10 +106,13 @@ def implementation_space(
         raise InputError(f"tolerance must be below 1, got {tolerance}")
     error = tap_maps.error_map(plant, desired, order)
     column = np.arange(error.shape[1]).reshape(order, -1)
-    F = error[:, np.append(column[1:, : plant.n], column[:, plant.n :])]
-    G = -error[:, : plant.n]
-    found = solutions(F, G, tolerance)
+    free = np.append(column[1:, : plant.n], column[:, plant.n :])
+    F, G = error[:, free], -error[:, : plant.n]
+    units = Units.balanced(plant)
+    rows = np.resize(units.scales, len(error))[:, None]
+    found = solutions(rows * F, rows * G / units.states, tolerance, rows[free, 0])
     rank = len(found.row_space)
     basis = scipy.linalg.qr(found.row_space.T)[0][:, rank:]
-    particular = found.smallest if found.consistent.all() else None
-    return ImplementationSpace(order, F, G, rank, particular, basis)
+    if found.consistent.all():
+        return ImplementationSpace(order, F, G, rank, found.smallest * units.states, basis)
+    return ImplementationSpace(order, F, G, rank, None, basis, not found.refuted.any())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import scipy.sparse as sp
 
-from twostep.errors import InputError, Skipped
+from twostep.errors import Infeasible, InputError, Skipped
 from twostep.local import sets
 from twostep.local.limits import require_dense
 from twostep.model import checks
@@ -17,9 +17,10 @@ from twostep.model.support import UNCONSTRAINED, Locality, Support, support_with
 from twostep.model.taps import require_fit
 from twostep.monitor import phase
 from twostep.solvers import tap_maps
-from twostep.solvers.choice import NORMS, SolverLike, as_solver
+from twostep.solvers.choice import NORMS, LooksInfeasible, SolverLike, as_solver
+from twostep.solvers.delta_proof import least_delta
 from twostep.solvers.linear import least_squares
-from twostep.solvers.program import Constraint, Term, solve_taps
+from twostep.solvers.program import Constraint, Term, minimise_taps, total
 from twostep.synthesis.steps.soft_costs import SoftCosts
 
 _MOST_MAP_ENTRIES = 3e8  # of the dense map to E: 2.4 GB
@@ -121,18 +122,35 @@ def implement(
                 lambda z: delta_weight * z.Delta.norm(delta_norm),
                 lambda z: l1_weight * z.taps.norm(size_norm),
             ]
-            controller = solve_taps(
-                plant,
-                support,
-                [term for term, w in zip(standard, weights, strict=True) if w] + extra,
-                bound,
-                solver=solver,
-                infeasible=f"no controller of order {order} on the support has ‖Delta‖ <= {gamma}",
-                tidy=soft.prune if soft else None,
-            )
+            weighted = [term for term, w in zip(standard, weights, strict=True) if w]
+            tidy = soft.prune if soft else None
+            try:
+                controller = minimise_taps(
+                    plant, support, total(weighted + extra), bound, solver=solver, tidy=tidy
+                )
+            except LooksInfeasible:
+                if gamma is not None:
+                    _require_reachable(plant, support, delta_norm, gamma, solver)
+                raise
         value = controller.design.objective or 0.0
         objective = math.sqrt(error_weight * value) if root else value
         return controller.with_design(objective=objective, locality=locality, desired=desired)
+
+
+def _require_reachable(
+    plant: Plant, support: Support, norm: str, gamma: float, solver: SolverLike
+) -> None:
+    least = least_delta(plant, support, norm, solver)
+    if least.proved > gamma:
+        remedy = (
+            f"raise method.gamma above {least.found:.4g}"
+            if least.found < 1  # a larger gamma would not promise stability
+            else "use method=two_step_auto"
+        )
+        raise Infeasible(
+            f"no controller of order {support.order} on the support has ‖Delta‖ <= {gamma}; "
+            + remedy
+        ) from None
 
 
 def implementation_order(plant: Plant, desired: ClosedLoop, order: int | None) -> int:
@@ -162,6 +180,5 @@ def require_tractable(support: Support) -> None:
 
 def _too_large(order: int) -> Skipped:
     return Skipped(
-        f"two-step synthesis of order {order} is too large for this plant; "
-        "lower method.order or use method=two_step_local"
+        f"two-step synthesis of order {order} is too large for this plant; use method=two_step_auto"
     )
