@@ -85,12 +85,16 @@ def test_the_mat_file_runs_as_the_controller_does(tmp_path, order):
         twostep.make_plant(np.eye(3, k=1), [1, 0, 1], 2, 3, dt=0.1),
         twostep.make_plant(np.eye(3, k=1), [1, 0, 1], state_node=list("bab"), input_node=["hub"]),
         twostep.make_plant(np.eye(3), [1, 0, 0], state_node=[9, 4, 4], graph=[[0, 1], [0, 0]]),
+        twostep.make_plant(np.eye(3), [1, 0, 0], N=[0.5, 0, 0.1], W=np.ones((3, 3))),
+        twostep.make_plant(0.5, 1, N=1, W=2),
+        twostep.discretize(twostep.make_plant(np.eye(3, k=1), [0, 0, 1], W=1, input_node=[3]), 0.1),
     ],
 )
 def test_the_plant_comes_back_from_the_mat_file(tmp_path, plant):
-    twostep.save_mat(random_controller(0, 3, 1, 2), tmp_path / "K.mat", plant)
+    twostep.save_mat(random_controller(0, plant.n, 1, 2), tmp_path / "K.mat", plant)
     back = twostep.load_plant(tmp_path / "K.mat")
-    for name in "ABQR":
+    assert (back.N is None, back.W is None) == (plant.N is None, plant.W is None)
+    for name in ("A", "B", "stage_weight", "covariance"):
         assert_array_equal(getattr(back, name).toarray(), getattr(plant, name).toarray())
     for name in ("graph", "state_nodes", "input_nodes"):
         assert (getattr(back.network, name) != getattr(plant.network, name)).nnz == 0

@@ -89,3 +89,7 @@ def test_labels_that_differ_only_in_case_draw_a_warning(caplog):
     assert caplog.messages == [
         "the labels 'Pump' and 'pump' differ only in case, and are two nodes"
     ]
+
+
+def test_labels_too_large_for_integers_stay_apart():
+    assert make_plant(np.eye(2), [1, 0], state_node=[1e30, 2e30]).network.size == 2

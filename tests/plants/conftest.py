@@ -12,7 +12,7 @@ import yaml
 
 import twostep
 
-MATRICES = ("A", "B", "Q", "R", "graph")
+MATRICES = ("A", "B", "Q", "R", "graph", "N", "W", "E", "B1", "C1", "D12")
 
 
 def as_sparse(variables):
@@ -85,11 +85,29 @@ def write_sparse_json(path, variables):
 
 def write_xlsx(path, variables):
     book = openpyxl.Workbook()
+    book.remove(book.active)
     for name, value in variables.items():
         sheet = book.create_sheet(name)
         for row in np.atleast_2d(value).tolist():
             sheet.append(row)
     book.save(path)
+
+
+def write_octave(path, variables):
+    """As Octave's `save` writes matrices and cell arrays of text."""
+    lines = ["# Created by Octave 7.3.0"]
+    for name, value in variables.items():
+        array = np.atleast_2d(value)
+        kind = {"U": "cell", "b": "bool matrix"}.get(array.dtype.kind, "matrix")
+        lines += [f"# name: {name}", f"# type: {kind}"]
+        lines += [f"# rows: {array.shape[0]}", f"# columns: {array.shape[1]}"]
+        for row in array.tolist():
+            if kind != "cell":
+                lines.append(" ".join(repr(entry + 0) for entry in row))
+            for text in row if kind == "cell" else ():
+                lines += ["# name: <cell-element>", "# type: string", "# elements: 1"]
+                lines += [f"# length: {len(text.encode())}", text]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
 def write_folder(suffix, write_matrix):
@@ -112,6 +130,7 @@ WRITERS = {
     "v73.mat": write_mat73,
     "sparse73.mat": lambda p, v: write_mat73(p, as_sparse(v)),
     "struct73.mat": lambda p, v: write_mat73(p, {"sys": v}),
+    "octave.mat": write_octave,
     "dense.npz": lambda p, v: np.savez_compressed(p, **v),
     "sparse.npz": write_sparse_npz,
     "dense.json": lambda p, v: p.write_text(json.dumps(as_lists(v))),

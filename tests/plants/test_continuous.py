@@ -97,6 +97,11 @@ def test_time_base(save, stated, options, sampled, dt):
     assert plant.dt == dt
 
 
+def test_a_true_sample_time_is_unknown_and_not_one(save, any_format):
+    assert twostep.load_plant(save(any_format, A=A, B=B, dt=True)).dt is None
+    assert twostep.load_plant(save(any_format, A=A, B=B, dt=1)).dt == 1
+
+
 def test_a_continuous_plant_needs_a_sample_time(save, any_format, refusal):
     assert "needs a sample time" in refusal(save(any_format, A=A, B=B, Ts=0))
 

@@ -106,7 +106,7 @@ def test_damaged_files_are_read_or_refused_in_one_line(save, any_format):
         ("plant.xls", "x", "cannot read .xls"),
         ("A.csv", "1", "give the folder"),
         ("plant.mat", "1 2\n3 4\n", "save -ascii"),
-        ("plant.mat", "# Created by Octave 7.3.0\n", "save -v7"),
+        ("plant.mat", "Octave-1-L\0", "save -v7"),
         ("plant.npz", "text", "not a .npz file"),
         ("plant.xlsx", "text", "not an .xlsx workbook"),
     ],
@@ -135,7 +135,7 @@ def test_what_is_not_read_is_pointed_out(save, caplog):
     twostep.load_plant(save("v5.mat", A=1, B=1, r=2, state_nodes=1, weights={"Q": 5}))
     assert caplog.messages == [
         "'state_nodes' is not read; did you mean state_node?",
-        "weights.Q is not read; put it beside A",
+        "weights.Q is not read; set +plant.names.Q=weights.Q",
         "the variable r is read as R",
     ]
 

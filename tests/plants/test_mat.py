@@ -130,3 +130,17 @@ def test_links_to_other_files_are_not_followed(save, refusal):
     with h5py.File(path, "r+") as file:
         file["A"] = h5py.ExternalLink(other, "A")
     assert "found no A" in refusal(path)
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_file_that_is_open_in_h5py_is_read(save, mode):
+    path = save("v73.mat", A=A, B=A)
+    with h5py.File(path, mode) as file:
+        assert_array_equal(twostep.load_plant(path).A.toarray(), A)
+        assert_array_equal(file["A"][()], A.T)
+
+
+def test_a_variable_that_was_saved_twice_is_refused(save, refusal):
+    path, later = save("v5.mat", A=A, B=A), save("v5.mat", A=2 * A)
+    path.write_bytes(path.read_bytes() + later.read_bytes()[128:])
+    assert "A was saved twice" in refusal(path)

@@ -159,17 +159,17 @@ def test_close_calls(folder, A_text, B_text, B):
         ({"B": "0,1.0\n1,0.0\n"}, "B.csv: row 1: column 1 counts upwards"),
         ({"B": ",u\n0.5,1\n0.5,0\n"}, "B.csv: row 2: column 1 has no heading"),
         ({"B": "u,Total\n1,1\n2,2\n"}, "B.csv: column 2, 'Total', is not part of a matrix"),
-        ({"A": f"x2,x1\n{CLEAN}"}, "A.csv: the columns x2, x1 are out of order"),
-        ({"A": "k,x2,x1\n0,1,2\n1,3,4"}, "A.csv: the columns x2, x1 are out of order"),
         ({"A": "k,0,1\nx2,1,2\nx1,3,4"}, "A.csv: the rows x2, x1 are out of order"),
+        ({"B": "u1,u2\n1,k1\n0,k2\n"}, "B.csv: row 2, column 2: 'k1' is not a number"),
+        ({"B": "1,2\n0,unknown\n"}, "B.csv: row 2, column 2: 'unknown' is not a number"),
         ({"B": "u1,u2\n1,\n0,\n"}, "B.csv: column 2, 'u2', has a heading but no values"),
         ({"state_node": "a,checked\na,checked"}, "state_node.csv: has two columns"),
-        ({"state_node": "node,note\na,new\nb,old"}, "state_node.csv: has two columns"),
+        ({"state_node": "node,age\na,new\nb,old"}, "state_node.csv: has two columns"),
         ({"Q": "O.5\n1\n"}, "Q.csv: row 1, column 1: 'O.5' is not a number"),
         ({"Q": "#DIV/0!\n1\n"}, "Q.csv: row 1, column 1: '#DIV/0!' is not a number"),
         ({"Q": "weights\n"}, "Q.csv: holds no numbers"),
         ({"Q": b"\0\1\2\0\0\0\7"}, "Q.csv: not a text file"),
-        ({"A": ",p,v\nv,1,2\np,3,4\n"}, "A.csv: the rows are named as the columns of A.csv are"),
+        ({"B": "a,a,b\n1,2,3\n4,5,6", "R": "a,b,a\n1,2,3"}, "R.csv: a, b, a stand in another"),
         ({"A": f"p,v\n{CLEAN}", "B": "v,1\np,0"}, "B.csv: the rows are named as the columns of A"),
         ({"state_node": "Köln\nBonn".encode("cp1252")}, "state_node.csv: the label 'K�ln' is"),
     ],
@@ -193,6 +193,84 @@ def test_refusals_name_the_file_row_and_cause(folder, refusal, files, message):
 def test_forms_of_labels(folder, content):
     network = twostep.load_plant(folder(A=A3, B="1\n0\n0", state_node=content)).network
     assert network.labels[network.state_node].tolist() == ["b", "a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("files", "notice"),
+    [
+        ({"A": "x2,x1\n-1.25,0.5\n0.001,2"}, "A.csv: the columns are put in the order x1, x2; its"),
+        ({"A": ",x1,x2\nx2,2,0.001\nx1,0.5,-1.25"}, "A.csv: the rows are put in the order x1, x2"),
+        ({"A": ",v,p\np,-1.25,0.5\nv,0.001,2"}, "A.csv: the columns are put in the order p, v"),
+        ({"A": "v,p,state\n-1.25,0.5,p\n0.001,2,v"}, "A.csv: the columns are put in the order p"),
+        ({"A": "v,,p\n-1.25,p,0.5\n0.001,v,2"}, "A.csv: the columns are put in the order p, v"),
+        ({"state_node": "node,state\nb,v\na,p"}, "state_node.csv: the rows are put in the order"),
+        ({"B": "u2,u1\n3,1\n4,0"}, "B.csv: the columns are put in the order u1, u2"),
+        ({"B": ",f,g\nv,0,4\np,1,3"}, "B.csv: the rows are put in the order p, v"),
+        ({"R": "g,f\n2,0.5\n0.5,1"}, "R.csv: the rows and columns are put in the order f, g"),
+        ({"R": "g,f\n0.5,1\n2,0.5"}, "R.csv: the columns are put in the order f, g; its rows"),
+        ({"state_node": "state,node\nv,b\np,a"}, "state_node.csv: the rows are put in the order"),
+        ({"graph": ",b,a\nb,0,0\na,1,0"}, "graph.csv: the rows and columns are put in the order a"),
+        ({"graph": "b,a\n0,0\n1,0"}, "graph.csv: the rows and columns are put in the order a, b"),
+        ({"A": "p,v,Notes\n0.5,-1.25,7\n2,0.001,"}, "A.csv: column 3 holds notes"),
+        ({"A": "p,note,v\n0.5,,-1.25\n2,x,0.001"}, "A.csv: column 2 holds notes"),
+        ({"A": "p,0.5,-1.25\nv,2,0.001,measured"}, "A.csv: column 4 holds notes"),
+        ({"A": "0,5;-1,25;geschätzt\n2;0,001;-", "R": "1;0,5\n0,5;2"}, "A.csv: column 3 holds"),
+        ({"A": "0.5 -1.25 by a fit\n2 0.001"}, "A.csv: column 3 holds notes"),
+        ({"B": "f,g,source\n1,3,data sheet\n0,4,guess"}, "B.csv: column 3 holds notes"),
+        ({"state_node": "node,note\na,new\nb,old"}, "state_node.csv: column 2 holds notes"),
+    ],
+)
+def test_another_order_or_a_column_of_notes_gives_the_same_plant(folder, caplog, files, notice):
+    clean = {"A": ",p,v\np,0.5,-1.25\nv,2,0.001", "B": "f,g\n1,3\n0,4", "R": "1,0.5\n0.5,2"}
+    clean |= {"state_node": "a\nb", "graph": "0,1\n0,0"}
+    if "R" in files and ";" in files["R"]:
+        clean |= {"B": "1;3\n0;4", "graph": "0;1\n0;0"}
+    plant = twostep.load_plant(folder(**clean | files))
+    assert_array_equal(plant.A.toarray(), A)
+    assert_array_equal(plant.B.toarray(), [[1, 3], [0, 4]])
+    assert_array_equal(plant.R.toarray(), [[1, 0.5], [0.5, 2]])
+    assert plant.network.state_node.tolist() == [0, 1]
+    assert_array_equal(plant.network.graph.toarray(), [[0, 1], [0, 0]])
+    (message,) = caplog.messages
+    assert message.startswith(notice)
+
+
+@pytest.mark.parametrize("A_text", [",x2,x1\nx2,0.5,-1.25\nx1,2,0.001", f"x2,x1\n{CLEAN}"])
+def test_an_order_that_rows_and_columns_share_is_kept(folder, caplog, A_text):
+    plant = twostep.load_plant(folder(A=A_text, B="x2,1\nx1,0"))
+    assert_array_equal(plant.A.toarray(), A)
+    assert_array_equal(plant.B.toarray(), [[1], [0]])
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("labels", "nodes"),
+    [
+        ("1e2 1d2 1e2", ["1e2", "1d2", "1e2"]),
+        ("1.1 1.10 1.2", ["1.1", "1.10", "1.2"]),
+        ("01 1 2.0", ["01", "1", "2"]),
+        (f"{2**53} {2**53 + 1} 1", [f"{2**53}", f"{2**53 + 1}", "1"]),
+        ("7 7.0 7.000e+00", [7, 7, 7]),
+    ],
+)
+@pytest.mark.parametrize("suffix", [".csv", ".yaml"])
+def test_two_spellings_of_a_number_are_two_labels(folder, caplog, suffix, labels, nodes):
+    first = labels.split()[0]
+    if suffix == ".csv":
+        path = folder(A=A3, B="1\n0\n0", state_node=labels.replace(" ", "\n"), input_node=first)
+    else:
+        text = f"A: {np.eye(3).tolist()}\nB: [1, 0, 0]\nstate_node: [{labels.replace(' ', ', ')}]"
+        path = folder(suffix, plant=f"{text}\ninput_node: {first}") / "plant.yaml"
+    network = twostep.load_plant(path).network
+    assert network.labels[network.state_node].tolist() == nodes
+    assert network.labels[network.input_nodes.indices].tolist() == nodes[:1]
+    assert len(caplog.messages) == isinstance(nodes[0], str)
+
+
+def test_two_files_may_spell_a_label_differently(folder, caplog):
+    plant = twostep.load_plant(folder(A=CLEAN, B="1\n0", state_node="01\n02", input_node="2"))
+    assert plant.network.size == 2
+    assert caplog.messages == ["the labels '02' and '2' spell one number, and are one node"]
 
 
 def workbook(path, rows, corner="A1"):

@@ -153,7 +153,8 @@ def _labels(name: str, value: ArrayLike, count: int) -> NDArray[Any]:
         return labels.astype(str)
     if labels.dtype.kind not in "biuf" or not np.isfinite(labels).all():
         raise InputError(f"{name} must hold finite numbers or text")
-    return labels.astype(np.int64) if (labels == np.round(labels)).all() else labels
+    is_whole = labels.dtype.kind != "f" or ((labels % 1 == 0) & (abs(labels) < 2.0**63)).all()
+    return labels.astype(np.int64) if is_whole else labels
 
 
 def _adjacency(graph: MatrixLike, labels: NDArray[Any]) -> Sparse:

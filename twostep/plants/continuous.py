@@ -57,7 +57,7 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
         if W is not None:
             W = _finite("W", _accumulated(A_dt, W * dt) if hold else W * dt, dt)
     if reading := continuous.reading:
-        time_base = f"continuous-time, sampled by {discretization} every {dt:g}"
+        time_base = f"continuous-time, sampled ({discretization}) with dt = {dt:g}"
         reading = replace(reading, time_base=time_base, time_assumed=False)
     return replace(continuous, A=A, B=B, W=W, dt=dt, reading=reading)
 

@@ -31,10 +31,8 @@ def load_gain(path: str | os.PathLike[str]) -> Sparse:
         >>> twostep.load_gain("gain.csv").toarray()
         array([[-0.5 ,  0.25]])
     """
-    found = read_variables(path, ["K"])
+    found = read_variables(path, ["K"], "it is the gain of u = K x")
     with inside(path):
-        if "K" not in found:
-            raise InputError("found no K, the gain of u = K x")
         return checks.matrix("K", found["K"])
 
 
@@ -54,11 +52,8 @@ def load_closed_loop(path: str | os.PathLike[str]) -> ClosedLoop:
         >>> [tap.toarray() for tap in twostep.load_closed_loop("loop.npz").Phi_u]
         [array([[-1.,  0.]]), array([[0., 0.]])]
     """
-    found = read_variables(path, _MAPS)
+    found = read_variables(path, _MAPS, "a closed loop needs Phi_x and Phi_u")
     with inside(path):
-        for name in _MAPS:
-            if name not in found:
-                raise InputError(f"found no {name}; a closed loop needs Phi_x and Phi_u")
         # Phi_x(1) = I nearly always settles the axis. The format's custom settles the rest.
         errors = []
         for axis in (-1, 0) if Path(path).suffix.lower() == ".mat" else (0, -1):

@@ -1,71 +1,103 @@
 """Named matrices from a file or a folder, in any of the formats that twostep reads."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from twostep.errors import InputError
 from twostep.files import as_path
-from twostep.plants.formats.documents import read_json
-from twostep.plants.formats.folder import SINGLE_MATRIX, read_files, read_folder
-from twostep.plants.formats.matlab.mat import read_mat
-from twostep.plants.formats.npz import read_npz
+from twostep.plants.formats.contents import Contents
+from twostep.plants.formats.documents import open_json
+from twostep.plants.formats.folder import SINGLE_MATRIX, open_folder, read_file
+from twostep.plants.formats.matlab.mat import open_mat
+from twostep.plants.formats.matlab.octave import is_octave_text, open_octave
+from twostep.plants.formats.npz import open_npz
 from twostep.plants.formats.problems import inside
-from twostep.plants.formats.request import Fits, Request, Variables
-from twostep.plants.formats.tables.xlsx import read_xlsx
-from twostep.plants.formats.yaml_file import read_yaml
+from twostep.plants.formats.request import Request, Values
+from twostep.plants.formats.tables.cells import Table
+from twostep.plants.formats.tables.matrices import TableReader
+from twostep.plants.formats.tables.xlsx import open_xlsx
+from twostep.plants.formats.text import is_gzipped, unpacked_suffix
+from twostep.plants.formats.variable import Listing
+from twostep.plants.formats.yaml_file import open_yaml
 
-_READERS = {
-    ".mat": read_mat,
-    ".npz": read_npz,
-    ".json": read_json,
-    ".yaml": read_yaml,
-    ".yml": read_yaml,
-    ".xlsx": read_xlsx,
-    ".xlsm": read_xlsx,
+Reader: TypeAlias = Callable[[Path, Request], AbstractContextManager[Listing]]
+
+_READERS: dict[str, Reader] = {
+    ".mat": open_mat,
+    ".npz": open_npz,
+    ".json": open_json,
+    ".yaml": open_yaml,
+    ".yml": open_yaml,
+    ".xlsx": open_xlsx,
+    ".xlsm": open_xlsx,
 }
 
 
-def read_variables(
-    path: str | os.PathLike[str],
-    names: Iterable[str],
-    *,
-    labels: Collection[str] = (),
-    fits: Fits = lambda name, found, shape: True,
-) -> Variables:
-    """Those of `names` that `path` holds, in any letter case. An empty array counts as absent.
+@contextmanager
+def open_contents(path: str | os.PathLike[str], request: Request) -> Iterator[Contents]:
+    """What a file or a folder holds. Any complaint in the block gets the path in front."""
+    file = as_path("path", path)
+    with inside(file):
+        reader = _reader(file, request)
+        with reader(file, request) as listing:
+            yield Contents(listing, request, is_workspace=reader in (open_mat, open_octave))
 
-    A value is a NumPy array indexed as its author indexed it, a SciPy sparse array, or a list of
-    those from a cell array. Its type may be any that the file stores: uint8, say.
+
+def read_variables(
+    path: str | os.PathLike[str], names: Iterable[str], needs: str | None = None
+) -> Values:
+    """The values of `names`, in any letter case, as `Variable.read` describes them.
 
     Args:
-        path: a .mat, .npz, .json, .yaml or .xlsx file, or a folder with a file per matrix. For a
-            single name, also a .csv, .mtx or .npy file.
+        path: a file with named variables, or a folder with a file per matrix. For a single name,
+            also a .csv, .mtx or .npy file.
         names: what to read. If they are fields of a struct, the first name identifies it.
-        labels: the names that may hold text.
-        fits: whether a name, after the variables found so far, may have a shape. It tells a
-            numbered header or index in a table from data.
+        needs: what to say if one of them is missing or empty. Without it, that one is left out.
     """
-    file, request = as_path("path", path), Request(tuple(names), labels, fits)
-    one_matrix = len(request.names) == 1 and file.suffix.lower() in SINGLE_MATRIX
-    if one_matrix and os.path.isfile(file):  # noqa: PTH113 (pathlib's raises on too long a name)
-        found = read_files(Path(), {request.names[0]: str(file)}, request)
-    else:
-        with inside(file):
-            found = _read(file, request)
-    return {name: value for name, value in found.items() if 0 not in getattr(value, "shape", ())}
+    file, request = as_path("path", path), Request(tuple(names))
+    one_matrix = unpacked_suffix(file) in SINGLE_MATRIX
+    if request.lone and one_matrix and os.path.isfile(file):  # noqa: PTH113 (pathlib's may raise)
+        return _read_one_matrix(file, request)
+    with open_contents(file, request) as contents:
+        contents.enter(first := request.names[0])
+        found = {name: contents.find(name) for name in request.names}
+        contents.warn_of_near_misses(found, f"put it beside {first}")
+        variables = {name: variable for name, variable in found.items() if variable}
+        contents.survey(variables.values())
+        values = contents.read(variables, {})
+        for name in request.names:
+            if needs and name not in values:
+                raise contents.missing(name, needs)
+    return values
 
 
-def _read(path: Path, request: Request) -> Variables:
+def _read_one_matrix(file: Path, request: Request) -> Values:
+    (name,) = request.names
+    value = read_file(file, name, str(file), labels=False)
+    if isinstance(value, Table):
+        return TableReader(request).read({name: value}, {})
+    if 0 in getattr(value, "shape", ()):
+        raise InputError(f"{file}: the matrix is empty")
+    return {name: value}
+
+
+def _reader(path: Path, request: Request) -> Reader:
     if path.is_dir():
-        return read_folder(path, request)
+        return open_folder
     if not path.is_file():
         raise InputError("not a regular file" if path.exists() else "no such file or folder")
-    if (suffix := path.suffix.lower()) in SINGLE_MATRIX:
+    if is_octave_text(path):  # its `save` takes any name
+        return open_octave
+    if (suffix := unpacked_suffix(path)) in SINGLE_MATRIX:
         raise InputError(
             f"a {suffix} file holds one matrix; give the folder that holds "
             f"{request.names[0]}{suffix} and the others"
         )
+    if suffix not in _READERS and is_gzipped(path):
+        return open_mat  # which has the advice for Octave's gzipped binary files
     if suffix not in _READERS:
         raise InputError(
             f"cannot read {suffix or 'a file without an extension'}; use .mat, .npz, .json, .yaml, "
@@ -73,4 +105,4 @@ def _read(path: Path, request: Request) -> Variables:
         )
     if path.stat().st_size == 0:
         raise InputError("the file is empty")
-    return _READERS[suffix](path, request)
+    return _READERS[suffix]

@@ -1,10 +1,11 @@
-"""One reader per file format. `twostep.plants.files.read_variables` chooses among them.
+"""One reader per file format. `twostep.plants.files.open_contents` chooses among them.
 
-A reader takes a path and a `Request`, and returns the variables that it found. It knows nothing of
-plants. A format that holds one matrix takes a path and a name instead, and is listed in `folder`.
+A reader opens a path and lists what it holds as `Variable`s, which are read only when asked for. It
+knows nothing of plants. A format that holds one matrix is listed in `folder` instead. `Contents`
+then finds and reads variables in the same way for every format.
 
     name    what the caller asks for, such as A
     key     what the file calls it, such as a
     struct  a variable that holds others, its fields: a MATLAB struct or a nested mapping
-    place   where a message says that the trouble is: a file, a sheet, or sys.A
+    place   a key with the structs around it, as in sys.A; in a message also a file or a sheet
 """

@@ -1,7 +1,9 @@
 """A JSON document: keys mapped to numbers, lists of rows, or the parts of sparse matrices."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,19 @@ import numpy as np
 
 from twostep.errors import InputError
 from twostep.plants.formats import sparse
+from twostep.plants.formats.labels import Spelt
 from twostep.plants.formats.problems import shown
-from twostep.plants.formats.request import Request, Variables
-from twostep.plants.formats.text import check_label, read_text, to_number
+from twostep.plants.formats.request import Request
+from twostep.plants.formats.text import check_label, is_truth, read_text, to_number
+from twostep.plants.formats.variable import Listing, Variable, by_key
 from twostep.plants.limits import MAX_TEXT_BYTES
 
 _AXES = ("tap", "row", "column")
 
 
-def read_json(path: Path, request: Request) -> Variables:
-    """Top-level keys, or those of one nested object."""
+@contextmanager
+def open_json(path: Path, request: Request) -> Iterator[Listing]:
+    """The top-level keys. A nested object is a struct."""
     text = read_text(path, MAX_TEXT_BYTES)
     try:
         document = json.loads(text, object_pairs_hook=to_mapping)
@@ -28,7 +33,7 @@ def read_json(path: Path, request: Request) -> Variables:
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or holds an endless number") from None
-    return to_variables(document, request)
+    yield to_variables(document, request)
 
 
 def to_mapping(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -41,19 +46,33 @@ def to_mapping(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def to_variables(document: Any, request: Request) -> Variables:
-    """The wanted variables of a parsed document. A bare list will do for a single name."""
-    if isinstance(document, list) and len(request.names) == 1:
-        document = {request.names[0]: document}
+def to_variables(document: Any, request: Request) -> Listing:
+    """The variables of a parsed document. A bare list will do for a single name."""
+    if isinstance(document, list) and request.lone:
+        document = {request.lone: document}
     if not isinstance(document, dict):
         raise InputError(f'the file must map names to values, as in {{"{request.names[0]}": ...}}')
-    structs = {key: value for key, value in document.items() if isinstance(value, dict)}
-    found = {}
-    for name, (key, *field) in request.locate(document, structs).items():
-        value = document[key][field[0]] if field else document[key]
-        if value is not None:
-            found[name] = _labels(name, value) if name in request.labels else _matrix(name, value)
-    return found
+    return by_key(_Entry(key, value, None) for key, value in document.items())
+
+
+class _Entry(Variable):
+    def __init__(self, key: str, value: Any, struct: Variable | None) -> None:
+        super().__init__(key, struct)
+        self._value = value
+
+    def read(self, *, labels: bool) -> Any:
+        if self._value is None:
+            return None
+        return (_labels if labels else _matrix)(self.place, self._value)
+
+    def fields(self) -> Listing:
+        return self._fields
+
+    @cached_property
+    def _fields(self) -> Listing:
+        if not isinstance(self._value, dict) or self._value.keys() <= set(sparse.PARTS):
+            return {}
+        return by_key(_Entry(key, value, self) for key, value in self._value.items())
 
 
 def _labels(name: str, value: Any) -> Any:
@@ -70,13 +89,11 @@ def _labels(name: str, value: Any) -> Any:
                 f"{name}, entry {position}: {shown(item)} is not a number; labels are all numbers "
                 "or all text (in quotes)"
             )
-    return np.array(items)
+    return np.array(items, dtype=object if all(isinstance(x, Spelt) for x in items) else None)
 
 
 def _matrix(name: str, value: Any) -> Any:
     """A flag, a sparse matrix, a list of sparse taps, or a dense array."""
-    if isinstance(value, bool):
-        return np.array(value)
     if isinstance(value, dict):
         parts = {key: value[key] for key in sparse.PARTS if key in value}
         numeric = {key: _dense(f"{key} of {name}", parts[key]) for key in parts if key != "format"}
@@ -95,7 +112,8 @@ def _dense(name: str, value: Any) -> Any:
     if len(shape) > len(_AXES):
         raise InputError(f"{name} must be a matrix, got {len(shape)} dimensions")
     axes = ("entry",) if len(shape) == 1 else _AXES[len(_AXES) - len(shape) :]
-    return np.array(_numbers(name, value, list(zip(axes, shape, strict=True))))
+    array = np.array(_numbers(name, value, list(zip(axes, shape, strict=True))))
+    return array.astype(bool) if array.size == 1 and is_truth(first) else array
 
 
 def _numbers(place: str, value: Any, axes: list[tuple[str, int]]) -> Any:

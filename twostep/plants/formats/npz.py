@@ -2,6 +2,8 @@
 
 import math
 import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,34 +12,54 @@ from numpy.lib import format as npy
 from twostep.errors import InputError
 from twostep.plants.formats import sparse
 from twostep.plants.formats.problems import parsing
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.request import Request
+from twostep.plants.formats.variable import Listing, Variable, by_key
 from twostep.plants.limits import MAX_BINARY_BYTES, check_bytes, check_shape
 
+_FORMAT = "a .npz file"
 
-def read_npz(path: Path, request: Request) -> Variables:
+
+@contextmanager
+def open_npz(path: Path, request: Request) -> Iterator[Listing]:
     """Arrays by name, and a sparse `A` from `A_data`, `A_indices`, `A_indptr` and `A_shape`."""
     check_bytes("the file", path.stat().st_size, MAX_BINARY_BYTES)
-    with parsing("a .npz file"), zipfile.ZipFile(path) as archive:
+    with parsing(_FORMAT):
+        archive = zipfile.ZipFile(path)
+    with archive:
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
+        if request.lone and {"format", "data", "shape"} <= members.keys():  # scipy.sparse.save_npz
+            members = {f"{request.lone}_{part}": member for part, member in members.items()}
+        elif request.lone and list(members) == ["arr_0"]:
+            members = {request.lone: members["arr_0"]}
+        keys = dict.fromkeys(_key_of(member, members) for member in members)
+        yield by_key(_Array(key, archive, members) for key in keys)
 
-        def read(key: str) -> Any:
-            with archive.open(members[key]) as stream:
-                return _read_array(key, stream, members[key].file_size)
 
-        def read_sparse(name: str, prefix: str) -> Any:
-            present = [part for part in sparse.PARTS if prefix + part in members]
-            return sparse.from_parts(name, {part: read(prefix + part) for part in present})
+def _key_of(member: str, members: Mapping[str, zipfile.ZipInfo]) -> str:
+    """The key of the sparse matrix that the member is a part of, or else its own."""
+    key, _, part = member.rpartition("_")
+    is_sparse = any(f"{key}_{index}" in members for index in ("indptr", "row", "format"))
+    return key if is_sparse and part in sparse.PARTS else member
 
-        if len(request.names) == 1:  # a file with one matrix need not name it
-            if {"format", "data", "shape"} <= members.keys():  # scipy.sparse.save_npz
-                return {request.names[0]: read_sparse(request.names[0], "")}
-            if list(members) == ["arr_0"]:
-                return {request.names[0]: read("arr_0")}
-        keys = {key.removesuffix("_indptr").removesuffix("_row") for key in members}
-        return {
-            name: read(key) if key in members else read_sparse(name, f"{key}_")
-            for name, key in request.select(sorted(keys)).items()
-        }
+
+class _Array(Variable):
+    def __init__(
+        self, key: str, archive: zipfile.ZipFile, members: Mapping[str, zipfile.ZipInfo]
+    ) -> None:
+        super().__init__(key)
+        self._archive, self._members = archive, members
+
+    def read(self, *, labels: bool) -> Any:
+        with parsing(_FORMAT):
+            if self.key in self._members:
+                return self._member(self.key)
+            keys = {part: f"{self.key}_{part}" for part in sparse.PARTS}
+            parts = {part: self._member(key) for part, key in keys.items() if key in self._members}
+            return sparse.from_parts(self.key, parts)
+
+    def _member(self, key: str) -> Any:
+        with self._archive.open(self._members[key]) as stream:
+            return _read_array(key, stream, self._members[key].file_size)
 
 
 def read_npy(path: Path, name: str) -> Any:

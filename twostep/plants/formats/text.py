@@ -1,31 +1,70 @@
 """Bytes to text, and text to numbers, as editors and spreadsheets write them."""
 
 import codecs
+import gzip
 import unicodedata
 from pathlib import Path
 from typing import Any
 
 from twostep.errors import InputError
-from twostep.plants.formats.problems import shown
-from twostep.plants.limits import check_bytes
+from twostep.plants.formats.problems import parsing, shown
+from twostep.plants.limits import MiB, check_bytes
 
 _SAMPLE = 400  # bytes that are enough to tell UTF-16 from UTF-8
+_START = 4096  # bytes that are enough to tell a format by its first lines
+_GZIP = b"\x1f\x8b"
 _UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _TRUTH = {"true": 1.0, "false": 0.0}
 _RESPELT = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "D": "e", "d": "e"})
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, with `\\n` for every kind of line end.
+    """The text of a file of at most `limit` bytes, gzipped or not, with `\\n` for any line end.
 
     A legacy code page is not guessed. Its letters become U+FFFD, which does no harm in a title or
     a comment, and which `check_label` refuses.
     """
     check_bytes("the file", path.stat().st_size, limit)
-    data = path.read_bytes()
-    text = data.decode(_encoding(data), errors="replace").rstrip("\x1a\0")  # padding from DOS
+    data = _unpacked(path, limit + 1) if is_gzipped(path) else path.read_bytes()
+    if len(data) > limit:
+        raise InputError(f"the file unpacks to more than the limit of {limit // MiB:,} MiB")
+    text = _decoded(data).rstrip("\x1a\0")  # padding from DOS
     if "\0" in text:
         raise InputError("not a text file")
+    return text
+
+
+def read_start(path: Path) -> str:
+    """The beginning of what `read_text` would give, of any file at all."""
+    if is_gzipped(path):
+        return _decoded(_unpacked(path, _START))
+    with path.open("rb") as stream:
+        return _decoded(stream.read(_START))
+
+
+def is_gzipped(path: Path) -> bool:
+    """By its first bytes, since Octave's `save -zip` keeps the name that it is given."""
+    with path.open("rb") as stream:
+        return stream.read(len(_GZIP)) == _GZIP
+
+
+def unpacked_suffix(path: Path) -> str:
+    """The suffix in lower case, or the one before a last `.gz`."""
+    return (Path(path.stem) if path.suffix.lower() == ".gz" else path).suffix.lower()
+
+
+def _unpacked(path: Path, most: int) -> bytes:
+    """The first bytes of a gzipped file. One read of `most` would set that much memory aside."""
+    pieces = []
+    with parsing("a gzipped file"), gzip.open(path) as stream:
+        while most and (piece := stream.read(min(most, MiB))):
+            pieces.append(piece)
+            most -= len(piece)
+    return b"".join(pieces)
+
+
+def _decoded(data: bytes) -> str:
+    text = data.decode(_encoding(data), errors="replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -59,6 +98,13 @@ def to_number(value: Any) -> float | None:
         return float(value)
     except (ValueError, TypeError, OverflowError):
         return None
+
+
+def is_truth(value: Any) -> bool:
+    """Whether a cell or a JSON value says true or false, as opposed to 1 or 0."""
+    return isinstance(value, bool) or (
+        isinstance(value, str) and value.strip().casefold() in _TRUTH
+    )
 
 
 def check_label(label: str) -> str:

@@ -1,21 +1,25 @@
 """YAML, read into the same kind of document as JSON."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from twostep.errors import InputError
 from twostep.plants.formats.documents import to_mapping, to_variables
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.labels import Spelt
+from twostep.plants.formats.request import Request
 from twostep.plants.formats.text import read_text, to_number
+from twostep.plants.formats.variable import Listing
 from twostep.plants.limits import MAX_YAML_BYTES, check_values
 
 _MAX_DEPTH = 32  # far more than a plant needs, and far less than would overflow the stack
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
-def read_yaml(path: Path, request: Request) -> Variables:
-    """Top-level keys, or those of one nested mapping.
+@contextmanager
+def open_yaml(path: Path, request: Request) -> Iterator[Listing]:
+    """The top-level keys. A nested mapping is a struct.
 
     The values are built from the parser's events, since PyYAML's own rules read `1e-3` as text,
     `010` as 8 and the label `no` as false, and let aliases multiply without bound.
@@ -35,7 +39,7 @@ def read_yaml(path: Path, request: Request) -> Variables:
     documents = [document for document in documents if document is not None]
     if len(documents) != 1:
         raise InputError(f"the file must hold one YAML document, not {len(documents)}")
-    return to_variables(documents[0], request)
+    yield to_variables(documents[0], request)
 
 
 def _build(
@@ -75,7 +79,7 @@ def _build(
 def _unquoted(text: str) -> Any:
     if text.lower() in _CONSTANTS:
         return _CONSTANTS[text.lower()]
-    return number if (number := to_number(text)) is not None else text
+    return Spelt(number, text) if (number := to_number(text)) is not None else text
 
 
 def _merged(mapping: dict[str, Any]) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""MATLAB's `.mat` files. `mat` tells the versions apart, and is the place to start."""
+"""MATLAB's and Octave's files. `mat` tells the versions apart, and is the place to start."""

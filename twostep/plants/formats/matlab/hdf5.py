@@ -1,7 +1,9 @@
 """MATLAB's `.mat` version 7.3: HDF5, with every array's axes reversed."""
 
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -9,28 +11,66 @@ import numpy as np
 from twostep.errors import InputError
 from twostep.plants.formats import sparse
 from twostep.plants.formats.matlab import workspace
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.problems import parsing
+from twostep.plants.formats.variable import Listing, Variable, by_key, shape_text
 from twostep.plants.limits import MAX_BINARY_BYTES, check_bytes, check_shape, check_values
 
 _PLAIN = {"", "double", "single", "logical", "char", "cell", "struct", "canonical empty"}
 _PLAIN |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 
 
-def read_hdf5(path: Path, request: Request, *, has_header: bool) -> Variables:
-    """Top-level variables, or the fields of one struct. MATLAB's own files have a header."""
-    with h5py.File(path, "r", locking=False) as file:
-        top = _members(file)
-        if not has_header and not any(map(_class, top.values())):
-            raise InputError(
-                "an HDF5 file that MATLAB did not write, so rows cannot be told from columns; "
-                "save it with save -v7 or scipy.io.savemat"
+@contextmanager
+def open_hdf5(stream: BinaryIO, *, has_header: bool) -> Iterator[Listing]:
+    """The top-level variables. MATLAB's own files have a header.
+
+    HDF5 is given a stream and not a path. It then takes no lock, and does not compare its settings
+    with those under which this process may have the file open already.
+    """
+    with parsing(workspace.FORMAT):
+        file = h5py.File(stream, "r")
+    with file:
+        with parsing(workspace.FORMAT):
+            top = _members(file)
+            if not has_header and not any(map(_class, top.values())):
+                raise InputError(
+                    "an HDF5 file that MATLAB did not write, so rows cannot be told from columns; "
+                    "save it with save -v7 or scipy.io.savemat"
+                )
+        yield by_key(_Node(key, node, None) for key, node in top.items())
+
+
+class _Node(Variable):
+    def __init__(self, key: str, node: Any, struct: Variable | None) -> None:
+        super().__init__(key, struct)
+        self._node = node
+
+    def read(self, *, labels: bool) -> Any:
+        with parsing(workspace.FORMAT):
+            return _value(self.place, self._node)
+
+    def fields(self) -> Listing:
+        return self._fields
+
+    def object_class(self) -> str | None:
+        with parsing(workspace.FORMAT):
+            return None if _class(self._node) in _PLAIN else _class(self._node)
+
+    def outline(self) -> str | None:
+        if its_class := self.object_class():
+            return f"{its_class} object"
+        with parsing(workspace.FORMAT):
+            if _class(self._node) == "char":
+                return "text"
+            is_dense = (
+                isinstance(self._node, h5py.Dataset) and "MATLAB_empty" not in self._node.attrs
             )
-        structs = {key: _members(node) for key, node in top.items() if _is_struct(node)}
-        nodes = top | {f"{key}.{f}": node for key in structs for f, node in structs[key].items()}
-        classes = {place: _class(node) for place, node in nodes.items()}
-        addresses = workspace.locate(request, top, structs, classes)
-        places = {name: ".".join(address) for name, address in addresses.items()}
-        return {name: _value(place, nodes[place]) for name, place in places.items()}
+            return shape_text(self._node.shape[::-1]) if is_dense else None
+
+    @cached_property
+    def _fields(self) -> Listing:
+        with parsing(workspace.FORMAT):
+            members = _members(self._node) if _is_struct(self._node) else {}
+        return by_key(_Node(key, node, self) for key, node in members.items())
 
 
 def _members(group: Any) -> dict[str, Any]:
@@ -59,7 +99,7 @@ def _value(place: str, node: Any, *, in_cell: bool = False) -> Any:
     if _is_struct(node):
         raise InputError(f"{place} must be a matrix, not a struct")
     if "MATLAB_sparse" in node.attrs:
-        return _sparse(place, node)
+        return _sparse(place, node).astype(bool if matlab_class == "logical" else float, copy=False)
     if node.attrs.get("MATLAB_empty", 0):  # the data are then its dimensions
         return np.empty((0, 0))
     if h5py.check_ref_dtype(node.dtype):
@@ -71,7 +111,7 @@ def _value(place: str, node: Any, *, in_cell: bool = False) -> Any:
     array = _array(place, node).T
     if matlab_class == "char":
         return np.array([row.astype("<u2").tobytes().decode("utf-16-le").rstrip() for row in array])
-    return array
+    return array.astype(bool) if matlab_class == "logical" else array
 
 
 def _sparse(place: str, group: Any) -> Any:

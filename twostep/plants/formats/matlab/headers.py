@@ -18,7 +18,7 @@ from twostep.plants.limits import MAX_BINARY_BYTES, MiB, check_bytes, check_shap
 
 _MATRIX, _COMPRESSED = 14, 15  # types of element
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # those of numbers and text
-_CELL, _STRUCT, _OBJECT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 5, 16, 17  # classes
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17  # classes
 _CLASS, _LOGICAL, _COMPLEX = 0xFF, 0x200, 0x800  # bits of the flags
 
 
@@ -87,6 +87,16 @@ class Header:
     fields: tuple[str, ...] = ()
     object_class: str | None = None
 
+    @property
+    def is_logical(self) -> bool:
+        """Whether the values are true and false, which are stored as 1 and 0."""
+        return bool(self.flags & _LOGICAL)
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it is a char array."""
+        return self.flags & _CLASS == _CHAR
+
 
 def variables(file: BinaryIO) -> Iterator[tuple[Header, Elements]]:
     """Each variable's header, and the reader of its content, valid until the next is asked for."""
@@ -105,15 +115,18 @@ def variables(file: BinaryIO) -> Iterator[tuple[Header, Elements]]:
         file.seek(start + 8 + size)
 
 
-def check_content(place: str, header: Header, elements: Elements) -> dict[str, str]:
-    """Check a variable's sizes and types throughout. Returns the class of each object in it."""
+def check_content(place: str, header: Header, elements: Elements) -> dict[str, Header]:
+    """Check a variable's sizes and types throughout. Returns the header at each place in it.
+
+    A cell array shares its place with its elements, and gives way to one that is an object.
+    """
     matlab_class = header.flags & _CLASS
     check_bytes(place, header.size, MAX_BINARY_BYTES)
     check_shape(place, header.shape, 0 if matlab_class == _SPARSE else None)
     if matlab_class not in (_CELL, _STRUCT, _OBJECT, _FUNCTION, _OPAQUE):
         _check_data(place, header, elements)
-        return {}
-    objects = {place: header.object_class} if header.object_class else {}
+        return {place: header}
+    found = {place: header}
     count = 1 if matlab_class == _FUNCTION else math.prod(header.shape)
     has_fields = matlab_class in (_STRUCT, _OBJECT)
     parts = [f"{place}.{field}" for field in header.fields] if has_fields else [place]
@@ -123,8 +136,10 @@ def check_content(place: str, header: Header, elements: Elements) -> dict[str, s
         if element_type != _MATRIX:
             raise ValueError(f"{place} lacks some of its parts")
         if size:
-            objects = check_content(part, _header(elements, size), elements) | objects
-    return objects
+            for inner, its in check_content(part, _header(elements, size), elements).items():
+                if inner not in found or (its.object_class and not found[inner].object_class):
+                    found[inner] = its
+    return found
 
 
 def _check_data(place: str, header: Header, elements: Elements) -> None:
@@ -135,7 +150,7 @@ def _check_data(place: str, header: Header, elements: Elements) -> None:
         if element_type not in _DATA_TYPES or elements.position + padded >= header.end + 8:
             raise ValueError(f"the data of {place} do not match its header")
         elements.skip(padded)
-    if header.flags & _LOGICAL and elements.position + 8 <= header.end:  # another element follows
+    if header.is_logical and elements.position + 8 <= header.end:  # another element follows
         raise InputError(
             f"{place} is a sparse logical matrix from Octave, which marks it as dense; "
             f"save double({place})"

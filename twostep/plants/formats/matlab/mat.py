@@ -1,7 +1,9 @@
 """MATLAB's `.mat` up to version 7, through SciPy. Version 7.3 is passed on to `hdf5`."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,67 +15,148 @@ from twostep.errors import InputError
 from twostep.plants.formats import sparse
 from twostep.plants.formats.matlab import headers, workspace
 from twostep.plants.formats.problems import parsing
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.request import Request
+from twostep.plants.formats.text import is_gzipped
+from twostep.plants.formats.variable import Listing, Variable, by_key, shape_text
 from twostep.plants.limits import MAX_BINARY_BYTES, check_bytes, check_shape
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"  # at the start of the file, or after MATLAB's header of 512 bytes
+_ADVICE = "save it with: save -v7 plant.mat"
 
 
-def read_mat(path: Path, request: Request) -> Variables:
-    """Top-level variables, or the fields of one struct. Other variables are not loaded."""
+@contextmanager
+def open_mat(path: Path, request: Request) -> Iterator[Listing]:
+    """The top-level variables, in any version of the binary format."""
     check_bytes("the file", path.stat().st_size, MAX_BINARY_BYTES)
-    with path.open("rb") as file, parsing("a MATLAB .mat file"):
+    with path.open("rb") as file:
         start = file.read(520)
         if _HDF5 in (start[:8], start[512:]):
-            from twostep.plants.formats.matlab.hdf5 import read_hdf5  # h5py is slow to import
+            from twostep.plants.formats.matlab.hdf5 import open_hdf5  # h5py is slow to import
 
-            return read_hdf5(path, request, has_header=start.startswith(b"MATLAB"))
-        if start.startswith((b"# Created by Octave", b"# name:", b"Octave-1")):
-            raise InputError("this is Octave's own format; save it with: save -v7 plant.mat")
-        if 0 in start[:4]:  # later versions begin with text
-            return _read_version_4(file, request)
-        if start[126:128] in (b"IM", b"MI"):  # the byte order
-            return _read_version_5(file, request)
-        raise InputError("not a MATLAB .mat file (if it is text from save -ascii, name it .txt)")
-
-
-def _read_version_4(file: BinaryIO, request: Request) -> Variables:
-    with warnings.catch_warnings(action="error", category=UserWarning):  # as of a wrong byte order
-        listed = {name: (shape, kind) for name, shape, kind in whosmat(file)}
-    keys = request.select(listed)
-    for key in keys.values():
-        shape, kind = listed[key]
-        check_shape(key, shape, 0 if kind == "sparse" else None)
-    loaded = _load(file, keys.values())
-    return {name: _value(key, loaded[key]) for name, key in keys.items()}
+            with open_hdf5(file, has_header=start.startswith(b"MATLAB")) as listing:
+                yield listing
+        elif is_gzipped(path):
+            raise InputError(f"the file is gzipped, and not Octave's text; unpack it, or {_ADVICE}")
+        elif start.startswith(b"Octave-1"):
+            raise InputError(f"this is Octave's own binary format; {_ADVICE}")
+        elif 0 in start[:4]:  # later versions begin with text
+            yield _list_version_4(file)
+        elif start[126:128] in (b"IM", b"MI"):  # the byte order
+            yield _list_version_5(file)
+        else:
+            raise InputError(
+                f"not {workspace.FORMAT} (if it is text from save -ascii, name it .txt)"
+            )
 
 
-def _read_version_5(file: BinaryIO, request: Request) -> Variables:
-    """Versions 5 to 7, in three passes: list the variables, check the wanted ones, load those."""
-    top = {header.key: header for header, _ in headers.variables(file)}
-    objects = {key: header.object_class for key, header in top.items() if header.object_class}
-    structs = {key: header.fields for key, header in top.items() if key not in objects}
-    addresses = workspace.locate(request, top, structs, objects)
-    keys = {address[0] for address in addresses.values()}
-    for header, elements in headers.variables(file):
-        if header.key in keys:
-            objects |= headers.check_content(header.key, header, elements)
-    for key, *field in addresses.values():
-        if (place := ".".join((key, *field))) in objects:
-            raise workspace.object_error(place, objects[place])
-        if field and set(top[key].shape) != {1}:
-            raise InputError(f"{key} is an array of structs; save one of them")
-    loaded, found = _load(file, keys), {}
-    for name, (key, *field) in addresses.items():
-        value = loaded[key][field[0]].item() if field else loaded[key]
-        found[name] = _value(".".join((key, *field)), value)
-    return found
+def _list_version_4(file: BinaryIO) -> Listing:
+    # SciPy only warns of a wrong byte order.
+    with parsing(workspace.FORMAT), warnings.catch_warnings(action="error", category=UserWarning):
+        return by_key(_Version4(file, *entry) for entry in whosmat(file))
 
 
-def _load(file: BinaryIO, keys: Collection[str]) -> Variables:
+def _list_version_5(file: BinaryIO) -> Listing:
+    with parsing(workspace.FORMAT):
+        saved = [_Saved(file, header) for header, _ in headers.variables(file)]
+    return by_key(_Version5(each.header.key, each) for each in saved if each.header.key)
+
+
+class _Version4(Variable):
+    def __init__(self, file: BinaryIO, key: str, shape: tuple[int, ...], kind: str) -> None:
+        super().__init__(key)
+        self._file, self._shape, self._kind = file, shape, kind
+
+    def read(self, *, labels: bool) -> Any:
+        check_shape(self.key, self._shape, 0 if self._kind == "sparse" else None)
+        with parsing(workspace.FORMAT):
+            return _value(self.key, _load(self._file, self.key))
+
+    def outline(self) -> str:
+        return "text" if self._kind == "char" else shape_text(self._shape)
+
+
+class _Saved:
+    """A top-level variable of versions 5 to 7. All its headers are checked before it is loaded."""
+
+    def __init__(self, file: BinaryIO, header: headers.Header) -> None:
+        self._file, self.header = file, header
+        self._struct: Any = None
+
+    @cached_property
+    def checked(self) -> dict[str, headers.Header]:
+        """The header at each place in it. An empty field has none."""
+        key = self.header.key
+        with parsing(workspace.FORMAT):
+            found = [
+                headers.check_content(key, header, elements)
+                for header, elements in headers.variables(self._file)
+                if header.key == key
+            ]
+        if len(found) > 1:  # SciPy would load the first, and MATLAB the last
+            raise InputError(f"{key} was saved twice; load the file and save it again")
+        return found[0]
+
+    def load(self) -> Any:
+        """As SciPy loads it. A struct is kept, since its fields are asked for one by one."""
+        if not self.header.fields:
+            return _load(self._file, self.header.key)
+        if self._struct is None:
+            self._struct = _load(self._file, self.header.key)
+        return self._struct
+
+
+class _Version5(Variable):
+    """A top-level variable, or a field at any depth in one."""
+
+    def __init__(self, key: str, saved: _Saved, struct: "_Version5 | None" = None) -> None:
+        super().__init__(key, struct)
+        self._saved, self._outer = saved, struct
+
+    def read(self, *, labels: bool) -> Any:
+        header = self._saved.checked.get(self.place)
+        if header and header.object_class:
+            raise workspace.object_error(self.place, header.object_class)
+        with parsing(workspace.FORMAT):
+            value = _value(self.place, self._loaded())
+            return value.astype(bool) if header and header.is_logical else value
+
+    def fields(self) -> Listing:
+        return self._fields
+
+    def object_class(self) -> str | None:
+        return header.object_class if (header := self._header()) else None
+
+    def outline(self) -> str:
+        if (header := self._header()) is None:
+            return "empty"
+        if header.object_class:
+            return f"{header.object_class} object"
+        return "text" if header.is_text else shape_text(header.shape)
+
+    def _header(self) -> headers.Header | None:
+        return self._saved.checked.get(self.place) if self._outer else self._saved.header
+
+    def _loaded(self) -> Any:
+        if self._outer is None:
+            return self._saved.load()
+        if (structs := self._outer._loaded()).size != 1:
+            raise InputError(f"{self._outer.place} is an array of structs; save one of them")
+        return structs[self.key].item()
+
+    @cached_property
+    def _fields(self) -> Listing:
+        try:
+            header = self._header()
+        except InputError:  # raised again if anything in this struct is read
+            return {}
+        keys = header.fields if header and not header.object_class else ()
+        return by_key(_Version5(key, self._saved, self) for key in keys)
+
+
+def _load(file: BinaryIO, key: str) -> Any:
     with warnings.catch_warnings():
-        warnings.filterwarnings("error", "Unreadable variable|Duplicate variable")
-        return dict(loadmat(file, variable_names=list(keys), spmatrix=False))
+        warnings.filterwarnings("error", "Unreadable variable")
+        return loadmat(file, variable_names=[key], spmatrix=False)[key]
 
 
 def _value(place: str, value: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from twostep.errors import InputError
 from twostep.plants.formats.request import canonical
-from twostep.plants.formats.tables.cells import Row, counts_from, integer, is_word
+from twostep.plants.formats.tables.cells import Row, counts_from, integer, is_word, make_rows
 
 _INDEX_HEADINGS = {"", "#", "unnamed:0", "index", "idx", "id", "no", "no.", "row", "name"}
 _INDEX_HEADINGS |= {"state", "input", "node", "bus"}
@@ -63,6 +63,28 @@ def matrix_layout(rows: list[Row], delimiter: str | None) -> Layout:
         raise InputError(f"column {width}, {header[-1]!r}, is not part of a matrix; remove it")
     short_header = 0 < len(above) == width - 1
     return Layout(body, 0, index, header, short_header).without(0, left + bool(index))
+
+
+def index_first(rows: list[Row], name: str | None) -> list[Row]:
+    """The rows with their index column in front, if a header shows that it stands further right.
+
+    It has a usual heading, or none and the header's own names. `name` is given for labels.
+    """
+    start = next((i for i, row in enumerate(rows) if len(row.cells) > 1), len(rows))
+    if len(rows) < start + 2 or not all(cell == "" or is_word(cell) for cell in rows[start].cells):
+        return rows
+    width = max(len(row.cells) for row in rows[start:])
+    header, *body = (row.cells + [""] * (width - len(row.cells)) for row in rows[start:])
+    for column, heading in reversed(list(enumerate(header))):
+        if heading == "":
+            is_index = {cells[column] for cells in body} == set(header) - {""}
+        else:
+            is_index = canonical(heading) in _INDEX_HEADINGS
+        if is_index and not (name and heads_labels(name, heading)):
+            moved = ([c[column], *c[:column], *c[column + 1 :]] for c in (header, *body))
+            numbers = (row.number for row in rows[start:])
+            return rows[:start] + make_rows(zip(numbers, moved, strict=True))
+    return rows
 
 
 def _index(body: list[Row], left: int, corner: str | None) -> tuple[str, ...]:

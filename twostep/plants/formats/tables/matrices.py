@@ -6,23 +6,29 @@ have decides, and then the habits of the tables before it. What is still open is
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
-from string import digits
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from twostep.errors import InputError
+from twostep.plants.formats.labels import Spelt
 from twostep.plants.formats.problems import inside
-from twostep.plants.formats.request import Request, ShapeTest, Variables
-from twostep.plants.formats.tables import decimals
-from twostep.plants.formats.tables.cells import Table, counts_from, integer, is_word
-from twostep.plants.formats.tables.layout import Layout, heads_labels, label_layout, matrix_layout
-from twostep.plants.formats.text import check_label
+from twostep.plants.formats.request import Request, ShapeTest, Values
+from twostep.plants.formats.tables import decimals, notes, order
+from twostep.plants.formats.tables.cells import Table, counts_from, is_word
+from twostep.plants.formats.tables.layout import (
+    Layout,
+    heads_labels,
+    index_first,
+    label_layout,
+    matrix_layout,
+)
+from twostep.plants.formats.text import check_label, is_truth
 
 Numbering: TypeAlias = tuple[int, int]  # how many rows and columns it takes: 0 or 1 each
-Orders: TypeAlias = dict[frozenset[str], tuple[tuple[str, ...], str]]  # each with where it was seen
 
 _HEADER, _INDEX, _BOTH = (1, 0), (0, 1), (1, 1)
 # By first value, the length from which a run is too long to be chance: 0, 1, 2 and 1, 2, 3, 4.
@@ -32,30 +38,107 @@ _MAX_HEADINGS = 4  # the most lines above a column of labels that may be taken f
 _log = logging.getLogger(__name__)
 
 
-def to_matrices(tables: Mapping[str, Table], request: Request, known: Variables) -> Variables:
-    """`known`, and the matrix or the labels in each table."""
-    found = dict(known)
-    mark = decimals.mark_of([table for name, table in tables.items() if name not in request.labels])
-    habits: set[Numbering] = set()
-    orders: Orders = {}
-    for name, table in tables.items():
-        fits = partial(request.fits, name, found)
-        with inside(table.place):
-            if name in request.labels:
-                layout = label_layout(name, table.rows, table.delimiter)
-                layout = _without_title(name, layout, table.place, fits)
-            elif habits & {_INDEX, _BOTH}:  # then `0,5` is an index and a value
-                layout = matrix_layout(table.rows, table.delimiter)
+class _Parsed(NamedTuple):
+    """A table's values as they stand in it, with the habits that it leaves and its notices."""
+
+    values: Any
+    layout: Layout
+    habits: set[Numbering]
+    notices: list[str]
+
+
+class TableReader:
+    """Reads the tables of one file in turn, and remembers how those before were written."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._mark: decimals.Mark = None
+        self._is_surveyed = False
+        self._habits: set[Numbering] = set()
+        self._orders: order.Orders = {}
+        self._held: list[str] | None = None  # the notices of a table on trial
+
+    def survey(self, tables: Sequence[Table]) -> None:
+        """Take the decimal mark from these tables. If there are none, each table shows its own."""
+        self._mark, self._is_surveyed = decimals.mark_of(tables), bool(tables)
+
+    def read(self, tables: Mapping[str, Table], known: Values) -> Values:
+        """The matrix or the labels in each table."""
+        found: Values = {}
+        layouts = {}
+        for name, table in tables.items():
+            with inside(table.place):
+                parsed = self._parse(name, table, partial(self._request.fits, name, known | found))
+            found[name], layouts[name], self._habits = parsed.values, parsed.layout, parsed.habits
+            self._notify(table, parsed.notices)
+        order.learn_orders({tables[name].place: layouts[name] for name in tables}, self._orders)
+        for name, table in tables.items():
+            orders = self._orders
+            kind: order.Kind = "weight" if name in self._request.weights else "matrix"
+            if wanted := self._request.order(name, known):
+                orders, kind = orders | {frozenset(wanted): wanted}, "graph"
+            with inside(table.place):
+                found[name], notice = order.in_order(found[name], layouts[name], orders, kind)
+            self._notify(table, [notice] if notice else [])
+        return found
+
+    @contextmanager
+    def on_trial(self) -> Iterator[None]:
+        """Forget the tables read in the block, and their notices, if it raises."""
+        before, self._held = (set(self._habits), dict(self._orders)), []
+        try:
+            yield
+            for notice in self._held:
+                _log.warning("%s", notice)
+        except InputError:
+            self._habits, self._orders = before
+            raise
+        finally:
+            self._held = None
+
+    def _notify(self, table: Table, notices: list[str]) -> None:
+        for notice in notices:
+            if self._held is None:
+                _log.warning("%s: %s", table.place, notice)
             else:
-                layout = matrix_layout(decimals.rejoined(table, mark, fits), table.delimiter)
+                self._held.append(f"{table.place}: {notice}")
+
+    def _parse(self, name: str, table: Table, fits: ShapeTest) -> _Parsed:
+        """The table as it is written or, if that will not do, index first and without notes."""
+        with suppress(InputError):
+            if fits((parsed := self._parse_whole(name, table, fits)).values.shape):
+                return parsed
+        is_labels = name in self._request.labels
+        table = table._replace(rows=index_first(table.rows, name if is_labels else None))
+        columns = notes.note_columns(table, labels=is_labels)
+        parsed = self._parse_whole(name, notes.without_columns(table, columns), fits)
+        if columns:
+            parsed.notices.append(f"column {columns[0] + 1} holds notes, and is left out")
+        return parsed
+
+    def _parse_whole(self, name: str, table: Table, fits: ShapeTest) -> _Parsed:
+        habits, notices = set(self._habits), list[str]()
+        if name in self._request.labels:
+            layout = label_layout(name, table.rows, table.delimiter)
+            layout = _without_title(name, layout, fits, notices)
             layout = _without_numbering(layout, fits, habits)
-            _check_order(layout, table.place, orders)
-            is_text = name in request.labels and any(map(is_word, layout.values()))
-            found[name] = _text_labels(layout) if is_text else decimals.numbers(layout, mark)
-    return found
+            return _Parsed(_labels(layout, self._mark), layout, habits, notices)
+        mark = self._mark if self._is_surveyed else decimals.mark_of([table])
+        # Beside tables with an index, `0,5` is an index and a value.
+        rows = table.rows if habits & {_INDEX, _BOTH} else decimals.rejoined(table, mark, fits)
+        layout = _without_numbering(matrix_layout(rows, table.delimiter), fits, habits)
+        values = decimals.numbers(layout, mark)
+        is_flag = values.size == 1 and is_truth(layout.values()[0])
+        return _Parsed(values.astype(bool) if is_flag else values, layout, habits, notices)
 
 
-def _without_title(name: str, layout: Layout, place: str, fits: ShapeTest) -> Layout:
+def table_shape(table: Table) -> tuple[int, int]:
+    """The shape of a table's numbers, with any header or index that only a wanted shape shows."""
+    body = matrix_layout(table.rows, table.delimiter).body
+    return len(body), len(body[0].cells)
+
+
+def _without_title(name: str, layout: Layout, fits: ShapeTest, notices: list[str]) -> Layout:
     """A column of text labels looks like its own title and heading; only their number tells."""
     count = len(layout.body)
     extra = next((k for k in range(min(count, _MAX_HEADINGS + 1)) if fits((count - k, 1))), 0)
@@ -64,7 +147,7 @@ def _without_title(name: str, layout: Layout, place: str, fits: ShapeTest) -> La
     if not heads_labels(name, above):
         if extra > 1 or layout.values().count(above) > 1:
             return layout
-        _log.warning("%s: %r is taken for a heading, as there is one label too many", place, above)
+        notices.append(f"{above!r} is taken for a heading, as there is one label too many")
     return layout.without(extra, 0)
 
 
@@ -112,32 +195,13 @@ def _spells_decimals(layout: Layout) -> bool:
     return any(re.fullmatch(r"-?\d+[.,]0+", str(cell)) for cell in layout.values())
 
 
-def _check_order(layout: Layout, place: str, orders: Orders) -> None:
-    """Rows and columns are matched by position, so the same names must come in the same order.
-
-    `orders` holds those seen so far. Names such as x2, x1 pass only if another axis has them too.
-    """
-    for axis, names in (("columns", layout.column_names), ("rows", layout.row_names)):
-        vouched = frozenset(names) in orders or set(layout.column_names) == set(layout.row_names)
-        if not vouched and _is_shuffled(names):
-            raise InputError(
-                f"the {axis} {', '.join(names[:3])} are out of order, and are read by position; "
-                "sort them, or remove their names"
-            )
-        order, other = orders.setdefault(frozenset(names), (names, f"{axis} of {place}"))
-        if names != order and len(names) == len(order):
-            raise InputError(f"the {axis} are named as the {other} are, but in another order")
-
-
-def _is_shuffled(names: tuple[str, ...]) -> bool:
-    """Whether the names are x1, x2, x3 or the like, but not in that order."""
-    if len({name.rstrip(digits) for name in names}) != 1:
-        return False
-    numbers = [integer(name.removeprefix(name.rstrip(digits))) or 0 for name in names]
-    return counts_from(sorted(numbers)) is not None and numbers != sorted(numbers)
-
-
-def _text_labels(layout: Layout) -> Any:
+def _labels(layout: Layout, mark: decimals.Mark) -> Any:
+    """Text if any label is a word, and otherwise numbers that remember their spelling."""
+    cells = layout.values()
+    if not any(map(is_word, cells)):
+        numbers = decimals.numbers(layout, mark)
+        spelt = map(Spelt, numbers.flat, map(str, cells))
+        return np.fromiter(spelt, dtype=object).reshape(numbers.shape)
     for row in layout.body:
         if "" in row.cells:
             raise InputError(f"row {row.number}: a label is empty")

@@ -3,42 +3,55 @@
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from twostep.errors import InputError
 from twostep.plants.formats.problems import inside, parsing
-from twostep.plants.formats.request import Request, Variables
+from twostep.plants.formats.request import Request
 from twostep.plants.formats.tables.cells import Table, make_rows
-from twostep.plants.formats.tables.matrices import to_matrices
+from twostep.plants.formats.variable import Listing, Variable, by_key
 from twostep.plants.limits import MAX_TEXT_BYTES, check_bytes, check_values
 
 
-def read_xlsx(path: Path, request: Request) -> Variables:
-    """The sheets with the wanted names. A formula counts as the value that was saved with it."""
+@contextmanager
+def open_xlsx(path: Path, request: Request) -> Iterator[Listing]:
+    """The sheets by their names. A formula counts as the value that was saved with it."""
     from openpyxl import load_workbook  # slow to import
 
     check_bytes("the file", path.stat().st_size, MAX_TEXT_BYTES)
+    with ExitStack() as books:
+        with _parsing_workbook():
+            with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+            check_bytes("the unpacked workbook", size, MAX_TEXT_BYTES)
+            formulas, values = (
+                books.enter_context(closing(load_workbook(path, read_only=True, data_only=saved)))
+                for saved in (False, True)
+            )
+            sheets = [_Sheet(key, formulas[key], values[key]) for key in values.sheetnames]
+        if request.lone and len(sheets) == 1:
+            sheets[0].key = request.lone
+        yield by_key(sheets)
+
+
+class _Sheet(Variable):
+    def __init__(self, key: str, formulas: Any, values: Any) -> None:
+        super().__init__(key)
+        self._formulas, self._values = formulas, values
+
+    def read(self, *, labels: bool) -> Table | None:
+        with _parsing_workbook(), inside(place := f"sheet {self.place}"):
+            rows = make_rows(_rows(self._formulas, self._values))
+        return Table(place, rows) if rows else None  # a template may have an empty sheet for Q
+
+
+@contextmanager
+def _parsing_workbook() -> Iterator[None]:
     # openpyxl warns of the styles and extensions that it drops.
     with parsing("an .xlsx workbook"), warnings.catch_warnings(action="ignore"):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        check_bytes("the unpacked workbook", size, MAX_TEXT_BYTES)
-        with (
-            closing(load_workbook(path, read_only=True)) as formulas,
-            closing(load_workbook(path, read_only=True, data_only=True)) as values,
-        ):
-            keys = request.select(values.sheetnames)
-            if not keys and len(request.names) == len(values.sheetnames) == 1:
-                keys = {request.names[0]: values.sheetnames[0]}
-            tables = {}
-            for name, key in keys.items():
-                with inside(place := f"sheet {key}"):
-                    rows = make_rows(_rows(formulas[key], values[key]))
-                if rows:  # a template may have an empty sheet for Q
-                    tables[name] = Table(place, rows)
-    return to_matrices(tables, request, {})
+        yield
 
 
 def _rows(formulas: Any, values: Any) -> Iterator[tuple[int, list[Any]]]:

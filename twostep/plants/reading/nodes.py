@@ -1,0 +1,22 @@
+"""The network, from a file's labels and graph."""
+
+import scipy.sparse as sp
+
+from twostep.model.network import Network, make_network
+from twostep.plants.formats.labels import settled
+from twostep.plants.reading.dynamics import Equations
+from twostep.plants.reading.names import LABELS
+from twostep.plants.reading.source import Source
+
+
+def read_network(source: Source, equations: Equations) -> Network:
+    """The network. What the file leaves open comes from the patterns of its A, B and E."""
+    labels = {}
+    for name in LABELS:
+        if (value := source.require(name, lambda value: value)) is not None:
+            labels[name] = value.toarray() if sp.issparse(value) and 1 in value.shape else value
+    labels = settled(labels)
+    source.values |= labels
+    graph = source.require("graph", lambda value: value)
+    with source.blaming(*LABELS, "graph"):
+        return make_network(equations.A, equations.B, **labels, graph=graph, E=equations.E)

@@ -1,0 +1,207 @@
+"""A plant file under our names, with an account of what is used and what is left."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from twostep.errors import InputError
+from twostep.model.checks import Sparse
+from twostep.plants.formats.contents import Contents
+from twostep.plants.formats.request import Values, canonical, squeezed
+from twostep.plants.formats.variable import Variable
+from twostep.plants.reading.names import NAMES, TENTATIVE, fits
+
+_Checked = TypeVar("_Checked")
+_log = logging.getLogger(__name__)
+
+
+class Source:
+    """The file that a plant is read from.
+
+    Attributes:
+        named: the variables that the user chose with `names`.
+        variables, values: for each name that was read, its variable and its value.
+    """
+
+    def __init__(self, contents: Contents, ignore: list[str], names: Mapping[str, str]) -> None:
+        self.contents = contents
+        self.named = {name: self._at(name, place) for name, place in names.items()}
+        self.variables: dict[str, Variable] = {}
+        self.values: Values = {}
+        self._used: dict[str, str] = {}
+        self._taken: set[str] = set()  # the places that are used
+        self._reasons: dict[str, str] = {}  # by place, why a variable is not used
+        if "A" in self.named:
+            contents.home = self.named["A"].struct
+        self._ignored = [variable for entry in ignore for variable in self._meant_by(entry)]
+        for variable in self._ignored:
+            self._reasons[variable.place] = "plant.ignore"
+        for name, variable in self.named.items():
+            if variable.place in self._reasons:
+                raise InputError(
+                    f"{variable.place} is both ignored and named as {name}; choose one"
+                )
+        # What the user gave one name is not found under another.
+        contents.hidden |= {variable.place for variable in (*self._ignored, *self.named.values())}
+
+    def find(self, name: str) -> Variable | None:
+        """The variable that the user named for `name`, or else the one that is called so."""
+        return self.named.get(name) or self.contents.find(name)
+
+    def is_ignored(self, name: str) -> bool:
+        """Whether the file has `name`, and the user left it out."""
+        return any(canonical(variable.key) == canonical(name) for variable in self._ignored)
+
+    def read(self, variables: Mapping[str, Variable]) -> Values:
+        """The values of these variables, under these names. Empty ones are left out."""
+        values = self.contents.read(variables, self.values)
+        for name, variable in variables.items():
+            self.variables[name] = variable
+            if name not in values:
+                self._reasons[variable.place] = "empty"
+        self.values |= values
+        return values
+
+    def require(self, name: str, check: Callable[[Any], _Checked]) -> _Checked | None:
+        """Use the value of `name`, which must pass `check` if the file has it."""
+        if (variable := self.find(name)) is None:
+            return None
+        self.variables[name] = variable
+        with self.blaming(name):
+            if name not in (values := self.read({name: variable})):
+                return None
+            checked = check(values[name])
+        self.use(name)
+        return checked
+
+    def attempt(self, name: str, check: Callable[[Any], Sparse]) -> Sparse | None:
+        """The matrix that `check` makes of `name`, or None if the file has none that passes.
+
+        Why it did not pass is kept for the account. It is an error only if the user named it.
+        """
+        variable = self.named.get(name) or next(iter(self.contents.candidates(name)), None)
+        if variable is None:
+            return None
+        value = None
+        try:
+            with self.contents.on_trial():
+                if (value := self.read({name: variable}).get(name)) is None:
+                    return None
+                if isinstance(value, np.ndarray) and value.size == 1 and value.dtype == bool:
+                    raise InputError(f"{name} must be a matrix, not true or false")
+                self.values[name] = matrix = check(value)
+                if name not in self.named:
+                    self._check_case(name, variable, value, matrix)
+                return matrix
+        except InputError as error:
+            if name in self.named:
+                raise
+            self.values.pop(name, None)
+            self._set_aside(name, variable, value, error)
+            return None
+
+    def use(self, name: str, formula: str | None = None, *names: str) -> None:
+        """Record that `name` is its own variable, or is `formula` of the variables of `names`."""
+        variables = [self.variables[each] for each in names or (name,)]
+        self._used[name] = (formula or "{0}").format(*(each.place.strip() for each in variables))
+        self._taken |= {variable.place for variable in variables}
+        self.contents.hidden |= self._taken
+
+    def withdraw(self, name: str, reason: str) -> None:
+        """Record that the variable that was used as `name`, if any, is not after all."""
+        if self._used.pop(name, None):
+            self._taken.discard(place := self.variables[name].place)
+            self.contents.hidden.discard(place)
+            self.leave(name, reason)
+
+    def replace(self, name: str, by: str, reason: str) -> None:
+        """Use the variable of `by` as `name`, and record why the first one is withdrawn."""
+        self.withdraw(name, reason)
+        self.variables[name] = self.variables[by]
+        self.use(name)
+
+    def leave(self, name: str, reason: str, *, warn: bool = False) -> None:
+        """Record why the file's `name`, if it has one, is not used. The first reason stands."""
+        known = self.variables.get(name) or self.named.get(name)
+        for variable in [known] if known else self.contents.candidates(name):
+            if variable.place not in self._reasons and variable.place not in self._taken:
+                self._reasons[variable.place] = reason
+                if warn:
+                    _log.warning("%s is left unused: %s", variable.place, reason)
+
+    @contextmanager
+    def blaming(self, *names: str) -> Iterator[None]:
+        """End a complaint in the block with how to leave out the variable that it is about."""
+        try:
+            yield
+        except InputError as error:
+            suspects = [name for name in names if name in self.variables and name not in self.named]
+            suspects = [name for name in suspects if str(error).startswith(name)] or suspects
+            if not suspects:
+                raise
+            places = ",".join(self.variables[name].place.strip() for name in suspects)
+            raise InputError(
+                f"{error}. If it is something else, leave it out: plant.ignore=[{places}]"
+            ) from None
+
+    def account(self) -> tuple[dict[str, str], dict[str, str]]:
+        """What is used, by our names, and what is not, by its place."""
+        used = {name: self._used[name] for name in NAMES if name in self._used}
+        touched = (*self._taken, *self._reasons)
+        unused = {}
+        for variable in (*self.contents.all(), *self.named.values()):
+            # A struct that nothing was looked for in is listed whole, and any other by its fields.
+            is_open = any(place.startswith(f"{variable.place}.") for place in touched)
+            outer = variable.struct
+            is_seen = not outer or any(place.startswith(f"{outer.place}.") for place in touched)
+            if is_seen and not is_open and variable.place not in self._taken:
+                unused[variable.place] = self._reasons.get(variable.place, "")
+        return used, unused
+
+    def _at(self, name: str, place: str) -> Variable:
+        if (variable := self.contents.at(place)) is None:
+            raise InputError(
+                f"found no {place}, which is named as {name}. {self.contents.listed()}"
+            )
+        return variable
+
+    def _meant_by(self, entry: str) -> list[Variable]:
+        """The variables that an entry of `ignore` leaves out, in whichever struct they are.
+
+        One of our names means every spelling of it. For any other, an exact spelling wins.
+        """
+        alike = [each for each in self.contents.all() if canonical(each.key) == canonical(entry)]
+        exact = [] if entry in NAMES else [each for each in alike if each.key == entry]
+        meant = exact or alike or list(filter(None, [self.contents.at(entry)]))
+        if not meant:
+            _log.warning("plant.ignore lists %s, which the file does not hold", entry)
+        return meant
+
+    def _check_case(self, name: str, variable: Variable, value: Any, matrix: Sparse) -> None:
+        """An n is mostly a count, a w a frequency and an e eigenvalues.
+
+        So small letters count only beside a small a or b, and a lone one only for a full matrix.
+        """
+        if name not in TENTATIVE or squeezed(variable.key) == name:
+            return
+        is_full = math.prod(value.shape) == math.prod(matrix.shape) > 1
+        is_habit = any(self.variables[each].key.islower() for each in "AB")
+        if not is_habit or not (is_full or len(name) > 1):
+            advice = f"not in capitals; +plant.names.{name}={variable.place.strip()} reads it"
+            self.leave(name, advice, warn=is_full)
+            raise InputError(advice)
+
+    def _set_aside(self, name: str, variable: Variable, value: Any, error: InputError) -> None:
+        """What has about the right shape, or cannot be read at all, may be a slip: it warns."""
+        if squeezed(variable.key) != name:
+            return
+        rows, columns = [1, 1, *getattr(value, "shape", [])][-2:]
+        is_near = any(fits(name, self.values, each) for each in ((rows, columns), (columns, rows)))
+        may_be_slip = value is None or (is_near and rows * columns > 1)
+        reason = str(error).removeprefix(f"{name} ").removeprefix(f"{variable.place} ")
+        self.variables[name] = variable
+        self.leave(name, reason, warn=may_be_slip and name in TENTATIVE)
