@@ -11,11 +11,11 @@ _LONGEST = 500  # characters; a solver's error may quote a whole matrix
 Warn = Callable[[str], None]  # hears of what went wrong and cost no result
 
 
-def one_line(text: object) -> str:
+def one_line(text: object, longest: int = _LONGEST) -> str:
     """`text` without line breaks, control characters or passwords, cut to a readable length."""
     line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
     line = without_passwords(line)
-    return line if len(line) <= _LONGEST else line[: _LONGEST - 3] + "..."
+    return line if len(line) <= longest else line[: longest - 3] + "..."
 
 
 def explain(error: BaseException) -> str:

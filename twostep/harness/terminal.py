@@ -46,6 +46,10 @@ class Terminal:
         """Something that the user must put right. Each message is shown once."""
         self._once("error", "red", message)
 
+    def inform(self, kind: str, message: str) -> None:
+        """A fact that many jobs share, after a word for its `kind`. Each is shown once."""
+        self._once(kind, "cyan", message)
+
     def _once(self, kind: str, colour: str, message: str) -> None:
         with self._lock:
             if message not in self._said:

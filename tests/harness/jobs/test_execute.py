@@ -34,6 +34,22 @@ def test_a_warning_about_the_plant_file_reaches_the_record(run, tmp_path):
     assert outcome.reason == "'state_nodes' is not read; did you mean state_node?"
 
 
+def test_how_the_file_was_read_is_printed_once_and_recorded(lab):
+    (lab.root / "plant.json").write_text('{"sys": {"Ad": 0.5, "Bd": 1, "R": [1, 2], "C": 1}}')
+    file = "plant=file", "plant.path=plant.json", "plant.ignore=[R]", "+plant.names.A=sys.Ad"
+    line = (
+        "plant.json: read A = sys.Ad, B = sys.Bd; assumed Q = I, R = I, W = I; "
+        "left unused sys.R (plant.ignore), sys.C; discrete-time by the name Ad"
+    )
+    assert lab.run(*file, "method.act=solve,crash").err.count(f"plant: {line}\n") == 1
+    assert [(record.status, record.reading) for record in lab.records()] == [
+        ("solved", line),
+        ("failed", line),
+    ]
+    assert [run.data.tags["reading"] for run in lab.runs()[1]] == [line, line]
+    assert lab.run(*file, "method.act=solve", "resume=true").err.count(line) == 1
+
+
 def test_an_unstable_controller_is_kept_and_has_no_cost(run, tmp_path):
     outcome = run("method.gain=5")
     assert outcome.status == "unstable"

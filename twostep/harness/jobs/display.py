@@ -85,6 +85,7 @@ class Display(Terminal):
             self._done += 1
             if folder in self._running:
                 self._bars.remove_task(self._running.pop(folder))
+            self._show_reading(record)
             if record.bad_input:
                 self.error(record.reason or "")
                 return
@@ -100,7 +101,13 @@ class Display(Terminal):
 
     def table(self, records: Sequence[Record]) -> None:
         """The final table, unless the errors above it have already said everything."""
+        for record in records:  # those that were resumed have had no line
+            self._show_reading(record)
         if not all(record.bad_input for record in records):
             width = self._out.width if self._out.is_terminal else math.inf
             self.note("")
             self.say(table(records, width))
+
+    def _show_reading(self, record: Record) -> None:
+        if record.reading:
+            self.inform("plant", record.reading)

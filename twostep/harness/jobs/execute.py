@@ -23,10 +23,18 @@ from twostep.monitor import ProgressCallback, watch
 from twostep.optimum.lqr import require_stabilisable
 
 Scored = tuple[Plant, Controller]
+_LONGEST_READING = 5000  # characters; it ends with the time base, which must not be cut off
 
 
-def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outcome, Scored | None]:
+def execute(
+    job: Job,
+    folder: Path,
+    on_progress: ProgressCallback,
+    on_reading: Callable[[str], None] = lambda line: None,
+) -> tuple[Outcome, Scored | None]:
     """Run the job in this process, and save its controller and history in `folder`.
+
+    `on_reading` hears how the plant's file was read, before a timeout or a crash can lose that.
 
     Returns:
         How it ended, and the plant with the controller that was scored, if there is one.
@@ -39,6 +47,8 @@ def execute(job: Job, folder: Path, on_progress: ProgressCallback) -> tuple[Outc
         locality, method = build_locality(job), build_method(job)
         with _noting(remarks):
             plant = build_plant(job)
+        if plant.reading:
+            on_reading(one_line(plant.reading, _LONGEST_READING))
         identity = fingerprint(job, plant_digest(plant))
         require_stabilisable(plant)
         try:

@@ -46,7 +46,9 @@ def plant_digest(plant: Plant) -> str:
     """A hash of the plant's matrices and network."""
     digest = hashlib.sha256()
     network = plant.network
-    matrices = (plant.A, plant.B, plant.Q, plant.R, plant.cross_weight, plant.covariance)
+    matrices = [plant.A, plant.B, plant.Q, plant.R]
+    if plant.N is not None or plant.W is not None:  # a plant without them keeps its digest
+        matrices += [plant.cross_weight, plant.covariance]
     for matrix in (*matrices, network.state_nodes, network.input_nodes, network.graph):
         rows = sp.csr_array(matrix).sorted_indices()
         digest.update(repr(rows.shape).encode())

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -77,7 +77,7 @@ class Supervisor:
         process.send((task.job, task.folder, log, task.draw))
 
         limit = task.job.config["timeout_s"] or math.inf
-        outcome, threads, ended = None, None, None
+        outcome, threads, ended, reading = None, None, None, None
         started, deadline = time.time(), math.inf
         while True:
             if self._stop.is_set() and outcome is None:
@@ -87,6 +87,8 @@ class Supervisor:
             kind, content = process.receive(max(0, min(_TICK_S, deadline - time.monotonic())))
             if kind == "started":
                 threads, started, deadline = content, time.time(), time.monotonic() + limit
+            elif kind == "reading":
+                reading = content
             elif kind == "outcome":
                 outcome, ended = content, time.time()
                 deadline = time.monotonic() + _FIGURES_S
@@ -102,6 +104,7 @@ class Supervisor:
             elif kind == "progress":
                 on_progress(*content)
         assert outcome is not None
+        outcome = replace(outcome, reading=reading)
         return finish(task, outcome, started, ended, host=platform.node(), threads=threads)
 
     def close(self) -> None:

@@ -1,7 +1,8 @@
 """The process in which jobs run, one after another, so that imports are paid once.
 
-For each `(job, folder, log, draw)` it sends ("started", threads), any number of ("progress", ...),
-("outcome", outcome), and ("done", None) once the figures are drawn too.
+For each `(job, folder, log, draw)` it sends ("started", threads), ("reading", line) if the plant
+is from a file, any number of ("progress", ...), ("outcome", outcome), and ("done", None) once the
+figures are drawn too.
 """
 
 import faulthandler
@@ -44,7 +45,9 @@ def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: C
         # Each timeout costs a fresh process. Were this on the clock, one would cause the next.
         importlib.import_module("cvxpy")
     connection.send(("started", _threads() or job.config["threads"]))
-    outcome, design = execute(job, folder, _reporter(connection))
+    outcome, design = execute(
+        job, folder, _reporter(connection), lambda line: connection.send(("reading", line))
+    )
     connection.send(("outcome", outcome))
     if design and draw:
         try:

@@ -24,6 +24,7 @@ class Outcome:
     estimated: Sequence[str] = ()
     bad_input: bool = False
     fingerprint: str | None = None
+    reading: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,7 @@ class Record:
     swept: Mapping[str, str]
     config: Mapping[str, Any]
     fingerprint: str | None = None
+    reading: str | None = None
     started: float
     ended: float
     environment: Mapping[str, Any]

@@ -43,7 +43,8 @@ def job_metrics(record: Record, history: Sequence[Mapping[str, float]]) -> list[
 
 def job_tags(record: Record) -> dict[str, str]:
     """How the job ended and where it ran."""
-    own = {key: getattr(record, key) for key in ("status", "reason", "method", "solver")}
+    keys = ("status", "reason", "reading", "method", "solver")
+    own = {key: getattr(record, key) for key in keys}
     own["estimated"] = ",".join(record.estimated) or None
     return _tags(record.environment, own | {"threads": record.environment.get("threads")})
 
