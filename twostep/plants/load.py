@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from twostep.model import checks
 from twostep.model.plant import Plant, premultiplied
-from twostep.model.reading import TIME_HINT, Reading
+from twostep.model.reading import Reading
 from twostep.plants.continuous import check_discretization, discretize
 from twostep.plants.files import open_contents
 from twostep.plants.reading import time_base
@@ -79,7 +79,9 @@ def load_plant(
             os.fspath(path), *source.account(), time.describe(discretization), assumed
         )
     if assumed and time_base.looks_continuous(plant.A):
-        _log.warning("the plant looks continuous-time, but is taken as discrete; %s", TIME_HINT)
+        _log.warning(
+            "the plant looks continuous-time, but without plant.dt it is taken as discrete"
+        )
     return replace(plant, dt=time.dt, reading=reading)
 
 
