@@ -123,6 +123,17 @@ def simulated_cost(plant, controller, steps=600):
     return np.vdot(total, plant.covariance.toarray())
 
 
+def lyapunov_cost(plant, controller):
+    """The cost from SciPy's Lyapunov solver."""
+    A_z, n = companion(plant, controller), plant.n
+    driven = np.zeros_like(A_z)
+    driven[-n:, -n:] = plant.covariance.toarray()
+    C = np.hstack(np.concatenate([dense(controller.Rc), dense(controller.Mc)], axis=1)[::-1])
+    return np.trace(
+        plant.stage_weight @ C @ scipy.linalg.solve_discrete_lyapunov(A_z, driven) @ C.T
+    )
+
+
 def on_support(plant, controller, locality):
     support = twostep.make_support(plant.network, locality, controller.order)
     pairs = zip(controller.Rc + controller.Mc, support.R + support.M, strict=True)

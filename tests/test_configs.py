@@ -12,6 +12,7 @@ from twostep.harness.jobs.execute import execute
 ROOT = Path(__file__).parents[1]
 METHODS = sorted(path.stem for path in (ROOT / "conf/method").glob("*.yaml"))
 SMALL = ["plant.n=4", "plant.density=1", "method.horizon=5"]
+NOTES = {"two_step_auto": "gap reached: the support allows the LQR gain itself"}
 
 
 @pytest.fixture
@@ -28,7 +29,7 @@ def run(tmp_path, monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_solves_an_easy_problem(run, method):
     outcome = run(f"method={method}", "constraint=none", *SMALL)
-    assert (outcome.status, outcome.reason) == ("solved", None)
+    assert (outcome.status, outcome.reason) == ("solved", NOTES.get(method))
     assert 1 - 1e-9 <= outcome.metrics["lqr_cost_ratio"] < 1.5
 
 

@@ -38,12 +38,15 @@ from twostep.synthesis.steps.step_one import (
     StepOne,
     closed_loop_of,
     design_closed_loop,
+    informed_closed_loop,
     lqr_closed_loop,
 )
 from twostep.synthesis.steps.step_two import implement
 from twostep.synthesis.steps.tuning import tune
 from twostep.synthesis.two_step import two_step, two_step_low_order
+from twostep.synthesis.two_step_auto import two_step_auto
 from twostep.synthesis.two_step_exact import implement_exactly, two_step_exact
+from twostep.synthesis.two_step_informed import two_step_informed
 from twostep.synthesis.two_step_local import two_step_local
 from twostep.synthesis.two_step_nested import two_step_nested
 from twostep.synthesis.two_step_refined import two_step_refined
@@ -87,6 +90,7 @@ __all__ = [
     "implement_exactly",
     "implementation_space",
     "impulse_response",
+    "informed_closed_loop",
     "load_closed_loop",
     "load_controller",
     "load_gain",
@@ -112,7 +116,9 @@ __all__ = [
     "truncation_error",
     "tune",
     "two_step",
+    "two_step_auto",
     "two_step_exact",
+    "two_step_informed",
     "two_step_local",
     "two_step_low_order",
     "two_step_nested",

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from twostep.errors import InputError
+from twostep.model import checks
 from twostep.monitor import progress, untimed
 
 Batch = TypeVar("Batch")
@@ -56,8 +57,14 @@ def run_batches(
 
 
 @contextmanager
-def dask_cluster(scheduler: str) -> Iterator[None]:
-    """Send the batches of `run_batches` to the Dask scheduler at this address."""
+def working_on(workers: int, scheduler: str | None) -> Iterator[int]:
+    """The `workers` for `run_batches`: so many threads, or the Dask cluster at this address."""
+    workers = checks.whole("workers", workers, 1)
+    if scheduler is None:
+        yield workers
+        return
+    if not isinstance(scheduler, str):
+        raise InputError(f"scheduler must be an address such as tcp://host:8786, got {scheduler!r}")
     with untimed():
         from joblib import parallel_config
 
@@ -70,7 +77,7 @@ def dask_cluster(scheduler: str) -> Iterator[None]:
         except (OSError, ValueError):
             raise InputError(f"no Dask scheduler answers at {scheduler}") from None
     with client, parallel_config(backend="dask"):
-        yield
+        yield -1
 
 
 def _on_one_thread(function: Callable[..., Result], *batch: Any) -> Result:

@@ -1,7 +1,7 @@
 # Two-step synthesis with nothing global in it: one small least-squares problem a column.
 _target_: twostep.two_step_local
 order: 2
-delta_weight: 0.1  # on ‖Delta‖²
+delta_weight: 0.1  # on ‖Delta‖², whose rows are weighted by the diagonal of Q
 ridge: 0.0  # on the squares of the entries
 l1_weight: 0.0  # on their absolute values, for sparsity
 halo: 4  # hops around a tile that its Riccati equation sees; slow plants need more

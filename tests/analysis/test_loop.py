@@ -9,8 +9,9 @@ import twostep
 from tests.reference import PAPER
 from twostep.analysis.certificate import brief_certificate
 from twostep.analysis.cost import dense_cost
-from twostep.analysis.local_cost import LocalResponses, local_cost
+from twostep.analysis.local_cost import fitting_windows, local_cost
 from twostep.analysis.stability import loop_radius
+from twostep.local.responses import LocalResponses
 from twostep.model.loop import Loop
 from twostep.solvers.gradient import dense_gradient, local_gradient
 
@@ -51,7 +52,7 @@ def test_the_gradient_in_a_general_loop_matches_finite_differences():
     )
     for found in (
         dense_gradient(-A, C, B, plant.stage_weight),
-        local_gradient(loop, loop, LocalResponses(loop).fitting_windows()),
+        local_gradient(loop, loop, fitting_windows(LocalResponses(loop))),
     ):
         change = (found.in_outputs * dC).sum() - (found.in_Delta * dA).sum()
         assert change == pytest.approx((up - down) / 2, rel=1e-5)

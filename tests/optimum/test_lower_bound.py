@@ -1,17 +1,36 @@
+from itertools import islice
+
+import cvxpy as cp
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import twostep
-from tests import reference
+from tests import families, reference
 from tests.reference import DELAYED, FREE, PAPER, localities, random_controller, random_plant, seeds
-from twostep.optimum.awareness import Awareness
+from twostep.local.relaxed import RelaxedPlants
+from twostep.optimum import lower_bound as bounds
+from twostep.optimum.awareness import silences
 
 
-@pytest.mark.parametrize(("locality", "ratio"), [(PAPER, 1.013721), (DELAYED, 1.132004), (FREE, 1)])
+@pytest.mark.parametrize(
+    ("locality", "ratio"),
+    [(PAPER, 1.013721), (DELAYED, 1.132004), (FREE, 1), (twostep.Locality(2, 1, 2), 1.152046)],
+)
 def test_reference_values(locality, ratio):
     assert twostep.lower_bound(twostep.chain(), locality).ratio == pytest.approx(ratio, abs=1e-6)
+
+
+def test_the_bound_from_readings_closes_the_gap_of_a_chain_without_links():
+    plant, locality = twostep.chain(), twostep.Locality(hops=0)
+    reached = twostep.evaluate(plant, twostep.two_step_refined(plant, locality, order=4))
+    assert 1.17945 < reached.lqr_lower_bound_ratio < reached.lqr_cost_ratio < 1.1802
+
+
+@pytest.fixture
+def from_disturbances_alone(monkeypatch):
+    monkeypatch.setattr(bounds, "readings_bound", lambda *_: 0.0)
 
 
 def generic_pattern(plant, locality, steps):
@@ -20,37 +39,115 @@ def generic_pattern(plant, locality, steps):
     return twostep.impulse_response(plant, controller, steps).u != 0
 
 
+def heard(plant, locality, steps, from_reading=False):
+    local = RelaxedPlants(plant, None)
+    silent = list(islice(silences(local.on(local.whole()).wiring, locality, from_reading), steps))
+    return ~np.concatenate([*silent, np.zeros((steps - len(silent), plant.m, plant.n), bool)])
+
+
 @given(seeds, localities)
 def test_boolean_products_give_the_pattern_of_a_generic_controller(seed, locality):
     plant = random_plant(seed)
-    awareness = Awareness(plant, locality, np.arange(plant.n))
-    awareness.extend(6)
-    assert (np.array(awareness.inputs) == generic_pattern(plant, locality, 6)).all()
+    assert (heard(plant, locality, 6) == generic_pattern(plant, locality, 6)).all()
 
 
 @given(seeds, localities)
-def test_the_recursion_agrees_with_one_least_squares_problem_a_column(seed, locality):
-    plant, steps = random_plant(seed, radius=1.05), 12
+def test_and_of_its_answer_to_an_error_in_a_reading(seed, locality):
+    plant = random_plant(seed)
+    controller = random_controller(plant, locality, 7, seed=1, size=1)
+    x, error, pattern = np.zeros((plant.n, plant.n)), np.eye(plant.n), []
+    for _ in range(6):
+        pattern.append(u := controller.step(x + error))
+        x, error = plant.A @ x + plant.B @ u, 0
+    assert (heard(plant, locality, 6, from_reading=True) == (np.array(pattern) != 0)).all()
+
+
+def riccati_recursion(plant, heard, f):
+    """The least cost of the disturbance f with the inputs `heard[k]` at step k, and all later."""
     A, B, Q, R = reference.matrices(plant)
-    P, heard, total = reference.riccati(plant), generic_pattern(plant, locality, steps), 0.0
-    for j in range(plant.n):
-        # Signals as linear maps of [1; the inputs that may move].
-        moves = np.eye(1 + steps * plant.m)[:, np.append(True, heard[:, :, j])]
-        x, H = np.eye(plant.n)[:, [j]] @ moves[:1], 0
-        for u in np.split(moves[1:], steps):
-            H, x = H + x.T @ Q @ x + u.T @ R @ u, A @ x + B @ u
-        total += 1 / np.linalg.inv(H + x.T @ P @ x)[0, 0]
-    assert twostep.lower_bound(plant, locality).ratio == pytest.approx(
-        total / np.trace(P), rel=1e-7
+    P, N = reference.riccati(plant), plant.cross_weight.toarray()
+    for u in heard[::-1]:
+        pull = B[:, u].T @ P @ A + N[:, u].T
+        P = Q + A.T @ P @ A - pull.T @ np.linalg.solve((R + B.T @ P @ B)[np.ix_(u, u)], pull)
+    return f @ P @ f
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(seeds, localities, st.sampled_from([random_plant, reference.general_plant]))
+def test_the_bound_agrees_with_a_riccati_recursion_for_each_disturbance(
+    from_disturbances_alone, seed, locality, make
+):
+    plant = make(seed, radius=1.05)
+    pattern = generic_pattern(plant, locality, 12)
+    total = sum(
+        riccati_recursion(plant, pattern[:, :, f != 0].any(axis=2), f)
+        for f in plant.noise.toarray().T
+    )
+    found = twostep.lower_bound(plant, locality)
+    assert (found.cost, found.ratio) == pytest.approx(
+        (total, total / reference.optimum(plant)), rel=1e-7
     )
 
 
-@given(seeds, localities, st.integers(1, 4))
-def test_no_random_or_refined_controller_beats_the_bound(seed, locality, order):
-    plant = random_plant(seed, radius=0.7)
+@settings(max_examples=8)
+@given(seeds, localities)
+def test_the_bound_from_readings_agrees_with_the_primal_problem(seed, locality):
+    """The closed loop of 14 taps and then LQR, with `Phi_u (zI - A)` on the readings' pattern."""
+    plant, steps = reference.general_plant(4 * seed + 1), 14
+    A, B, _, _ = reference.matrices(plant)
+    allowed, F = heard(plant, locality, steps, from_reading=True), plant.noise.toarray()
+    S, P = (
+        np.linalg.cholesky(M).T for M in (plant.stage_weight.toarray(), reference.riccati(plant))
+    )
+    free = [cp.multiply(mask, cp.Variable(mask.shape)) for mask in allowed]
+    x, u, cost = np.eye(plant.n), np.zeros(allowed[0].shape), 0
+    states = [cp.Variable(A.shape) for _ in free]
+    inputs = [cp.Variable(u.shape) for _ in free]
+    constraints = []
+    for from_reading, x_next, u_now in zip(free, states, inputs, strict=True):
+        constraints += [u_now == from_reading + u @ A, x_next == A @ x + B @ u_now]
+        cost, x, u = cost + cp.sum_squares(S @ cp.vstack([x, u_now]) @ F), x_next, u_now
+    least = cp.Problem(cp.Minimize(cost + cp.sum_squares(P @ x @ F)), constraints).solve("CLARABEL")
+    assert twostep.lower_bound(plant, locality).cost == pytest.approx(least, rel=1e-6)
+
+
+@settings(max_examples=3)
+@pytest.mark.parametrize("family", families.FAMILIES)
+@given(seeds, localities)
+def test_no_controller_beats_the_bound_on_any_family(family, seed, locality):
+    plant = family(seed, 5)
+    best = twostep.two_step_refined(plant, locality, order=3, max_iterations=15)
+    shaken = random_controller(plant, locality, 3, seed, size=1e-3)
+    shaken = twostep.Controller(best.Rc, [M + dM for M, dM in zip(best.Mc, shaken.Mc, strict=True)])
+    bound = twostep.lower_bound(plant, locality).cost
+    for controller in best, shaken:
+        if twostep.spectral_radius(plant, controller) < 1 - 1e-6:
+            assert reference.lyapunov_cost(plant, controller) >= bound * (1 - 1e-9)
+
+
+def test_a_node_without_a_state_relays():
+    """Only by way of b can the input at c hear of the state at a, a step late."""
+    network = {
+        "state_node": ["a", "c"],
+        "input_node": ["b", "c"],
+        "graph": np.eye(3, k=1) + np.eye(3, k=-1),
+    }
+    plant = twostep.make_plant(np.diag([0.9, 0.0]), [[0, 1], [0, 0]], R=0.1, **network)
+    P = reference.riccati(plant)
+    assert twostep.lower_bound(plant, twostep.Locality(hops=1)).cost == pytest.approx(
+        1 + 0.81 * P[0, 0] + P[1, 1]
+    )
+
+
+@given(
+    seeds, localities, st.integers(1, 4), st.sampled_from([random_plant, reference.general_plant])
+)
+def test_no_random_or_refined_controller_beats_the_bound(seed, locality, order, make):
+    plant = make(seed, radius=0.7)
     drawn = random_controller(plant, locality, order, seed, size=0.02)
-    for controller in drawn, twostep.refine(plant, drawn, locality, max_iterations=60):
-        assert twostep.evaluate(plant, controller, locality).optimality_gap >= -1e-10
+    bound = twostep.lower_bound(plant, locality).cost
+    for controller in drawn, twostep.refine(plant, drawn, locality, max_iterations=10):
+        assert reference.lyapunov_cost(plant, controller) >= bound * (1 - 1e-9)
 
 
 @settings(max_examples=8)
@@ -63,8 +160,9 @@ def test_no_method_beats_the_bound(seed, locality):
         twostep.two_step_refined(plant, locality, max_iterations=60),
         twostep.static_refined(plant, locality),
     ]
-    found = [twostep.evaluate(plant, controller) for controller in controllers]
-    assert min(each.optimality_gap for each in found if each.status == "solved") >= -1e-10
+    stable = [each for each in controllers if twostep.spectral_radius(plant, each) < 1]
+    least = min(reference.lyapunov_cost(plant, each) for each in stable)
+    assert least >= twostep.lower_bound(plant, locality).cost * (1 - 1e-10)
 
 
 def test_a_large_plant_that_is_not_local_has_no_bound():

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 
 import twostep
 from tests import reference
 from twostep.linalg.doubling import solve_riccati
-from twostep.optimum.local_lqr import lqr_optimum, window_riccati
+from twostep.linalg.riccati import Regulator, solve_stack
+from twostep.optimum.lower_bound import window_bound
 
 
 @given(reference.seeds, st.sampled_from([0.5, 1.0, 1.5]))
@@ -29,7 +31,7 @@ def test_a_growing_mode_that_q_misses_is_still_stabilised():
 
 def test_a_marginal_mode_that_q_misses_costs_next_to_nothing():
     plant = twostep.make_plant(np.diag([1.0, 0.0]), np.eye(2), Q=[0, 1])
-    np.testing.assert_allclose(twostep.lqr(plant).P, np.diag([0, 1]), atol=1e-5)
+    np.testing.assert_allclose(twostep.lqr(plant).P, np.diag([0, 1]), atol=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -46,14 +48,66 @@ def test_an_unreachable_mode_is_named(A, B, mode):
         twostep.lqr(twostep.make_plant(A, B))
 
 
-def test_a_patch_without_inputs_is_discounted_and_leaves_the_others_alone():
+def test_a_window_without_inputs_is_discounted_and_leaves_the_others_alone():
     A, B, ones = np.full((2, 1, 1), 2.0), np.array([[[1.0]], [[0.0]]]), np.ones((2, 1, 1))
     expected = [2 + np.sqrt(5), 1 / (1 - 1.05**-2)]
-    np.testing.assert_allclose(window_riccati(A, B, ones, ones).ravel(), expected)
+    np.testing.assert_allclose(
+        solve_stack(Regulator(A, B, ones, ones, 0 * B)).least.ravel(), expected
+    )
 
 
 @pytest.mark.parametrize("plant", [twostep.chain(300, jitter=0.2), twostep.mesh(3, 130)], ids=repr)
-def test_patches_give_the_optimum_within_their_error(plant):
+def test_windows_give_the_optimum_within_their_error(plant):
     exact = np.trace(twostep.lqr(plant).P)
-    found = lqr_optimum(plant)
-    assert 0 < abs(found.value - exact) <= found.error <= 1e-4 * exact
+    found = window_bound(plant, reference.FREE).optimum
+    assert 0 < exact - found.value <= found.error <= 1e-4 * exact
+
+
+def following(dt, speed_weight, effort):
+    """Two cars, whose cost is the gap less two seconds of the second one's speed."""
+    Q = [[1, 0, -2], [0, speed_weight, 0], [-2, 0, 4]]
+    A, B = [[1, dt, -dt], [0, 1, 0], [0, 0, 1]], [[dt**2 / 2, -(dt**2) / 2], [dt, 0], [0, dt]]
+    return twostep.make_plant(A, B, Q, [effort, 1], state_node=[1, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("plant", "optimum"),
+    [
+        (following(0.1, 1e-10, 1e5), 34.119145),  # its radius is 1 - 3e-9
+        (following(0.5, 1e-8, 1e4), 9.396347),
+        (
+            twostep.make_plant([[1, 0.1], [0, 1]], [0.005, 0.1], [0, 1], state_node=[1, 1]),
+            10.512492,
+        ),
+    ],
+    ids=["slow optimum", "following", "velocity only"],
+)
+def test_optima_at_the_edge_of_stability(plant, optimum):
+    assert np.trace(twostep.lqr(plant).P) == pytest.approx(optimum, abs=1e-6)
+    for method in twostep.lqr_truncated, twostep.two_step_refined, twostep.two_step_auto:
+        found = twostep.evaluate(plant, method(plant, reference.PAPER))
+        assert found.status == "solved"
+        assert 0 <= found.optimality_gap <= 3e-6
+
+
+@given(reference.seeds, st.integers(1, 2))
+def test_integrators_that_q_misses_cost_nothing_in_any_coordinates(seed, count):
+    """Beside a plant stand integrators with an input of their own."""
+    plant = reference.random_plant(seed, radius=1.1)
+    A, B, Q, R = reference.matrices(plant)
+    chain, last = np.eye(count) + np.eye(count, k=1), np.eye(count)[:, -1:]
+    order = np.random.default_rng(seed).permutation(plant.n + count)
+    A, Q = (block_diag(*parts)[np.ix_(order, order)] for parts in ((A, chain), (Q, 0 * chain)))
+    joined = twostep.make_plant(A, block_diag(B, last)[order], Q, block_diag(R, 1))
+    assert np.trace(twostep.lqr(joined).P) == pytest.approx(reference.optimum(plant), rel=1e-8)
+
+
+@given(reference.seeds)
+def test_the_optimum_is_the_same_in_any_units(seed):
+    plant = reference.random_plant(seed, radius=1.2)
+    A, B, Q, R = reference.matrices(plant)
+    unit = 10 ** np.random.default_rng(seed).uniform(-3, 3, (plant.n, 1))
+    scaled = twostep.make_plant(A * unit.T / unit, B / unit, Q * unit * unit.T, R)
+    np.testing.assert_allclose(
+        twostep.lqr(scaled).P / unit / unit.T, reference.riccati(plant), rtol=1e-6, atol=1e-7
+    )

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import twostep
 from tests import reference
-from tests.reference import PAPER, localities, random_controller, random_plant, seeds
+from tests.reference import PAPER, localities, random_controller, seeds
 from twostep.solvers.true_cost import TrueCost
 
 
@@ -15,11 +15,11 @@ from twostep.solvers.true_cost import TrueCost
 def test_the_gradient_matches_finite_differences_of_the_simulated_cost(
     dense, seed, locality, order
 ):
-    plant = random_plant(seed, radius=0.6)
+    plant = reference.general_plant(seed, radius=0.6)
     start = random_controller(plant, locality, order, seed, size=0.03)
     cost = TrueCost(plant, twostep.make_support(plant.network, locality, order), start, dense)
     entries = cost.entries(start)
-    value, gradient = cost(entries)
+    _, value, gradient, _ = cost(entries)
     step = 1e-6 * np.random.default_rng(seed).normal(size=len(entries))
     up, here, down = (
         reference.simulated_cost(plant, cost.controller(entries + k * step), 100)
@@ -34,7 +34,9 @@ def test_windows_give_the_gradient_of_the_lyapunov_equations():
     start = twostep.two_step_local(plant, PAPER, l1_weight=0.02)  # some free entries are zero
     support = twostep.make_support(plant.network, PAPER, 2)
     exact, local = (TrueCost(plant, support, start, dense) for dense in (True, None))
-    (value, gradient), (estimate, approximate) = (f(f.entries(start)) for f in (exact, local))
+    (_, value, gradient, _), (_, estimate, approximate, _) = (
+        f(f.entries(start)) for f in (exact, local)
+    )
     assert 0 < abs(estimate - value) <= 1e-6 * value
     assert np.linalg.norm(approximate - gradient) <= 1e-4 * np.linalg.norm(gradient)
 
@@ -44,4 +46,21 @@ def test_an_unstable_controller_costs_infinity(dense):
     plant = twostep.chain()
     start = twostep.lqr_truncated(plant, PAPER)
     cost = TrueCost(plant, twostep.make_support(plant.network, PAPER, 1), start, dense)
-    assert cost(-cost.entries(start))[0] == np.inf
+    assert cost(-cost.entries(start)).cost == np.inf
+
+
+@given(seeds, st.integers(1, 3))
+def test_the_gauss_newton_matrix_is_that_of_the_impulse_response(seed, order):
+    plant = reference.general_plant(seed, radius=0.6)
+    start = random_controller(plant, PAPER, order, seed, size=0.03)
+    cost = TrueCost(plant, twostep.make_support(plant.network, PAPER, order), start)
+    cost.calm(0, np.ones(plant.n))
+    entries = cost.entries(start)
+    step = np.random.default_rng(seed).normal(size=len(entries))
+    up, down = (
+        twostep.impulse_response(plant, cost.controller(entries + k * step), 80)
+        for k in (1e-6, -1e-6)
+    )
+    change = np.concatenate([up.x - down.x, up.u - down.u], axis=1) / 2e-6
+    form = np.sum(change * (plant.stage_weight.toarray() @ change @ plant.covariance.toarray()))
+    assert step @ cost.curvature(entries) @ step == pytest.approx(2 * form, rel=0.01)

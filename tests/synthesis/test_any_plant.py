@@ -37,6 +37,8 @@ METHODS = {
     "local": twostep.two_step_local,
     "local, order 1": partial(twostep.two_step_local, order=1, l1_weight=0.01),
     "refined": twostep.two_step_refined,
+    "informed": twostep.two_step_informed,
+    "auto": twostep.two_step_auto,
     "static": twostep.static_refined,
 }
 
@@ -74,6 +76,10 @@ def test_the_reported_cost_is_the_simulated_one(name, method):
         (twostep.two_step_nested, {"delta_norm": "frobenius"}, "delta_norm"),
         (twostep.two_step_local, {"halo": -1}, "halo"),
         (twostep.two_step_local, {"workers": 0}, "workers"),
+        (twostep.two_step_informed, {"delta_weight": -1}, "delta_weight"),
+        (twostep.two_step_informed, {"scheduler": 3}, "scheduler must be an address"),
+        (twostep.two_step_auto, {"gap": "small"}, "gap must be"),
+        (twostep.two_step_auto, {"time_budget_s": -1}, "time_budget_s must be"),
         (twostep.two_step_refined, {"max_iterations": -1}, "max_iterations"),
     ],
 )

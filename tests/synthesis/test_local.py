@@ -43,7 +43,8 @@ def test_the_error_is_weighted_by_q_and_r():
     E, Delta, _ = reference.three_terms(plant, twostep.lqr_closed_loop(plant, 100), controller)
     x, u = E[:, : plant.n], E[:, plant.n :]
     literal = np.sum(x * (plant.Q.toarray() @ x)) + np.sum(u * (plant.R.toarray() @ u))
-    assert controller.design.objective == pytest.approx(literal + 0.1 * np.sum(Delta**2), rel=1e-7)
+    penalty = np.sum(plant.Q.diagonal()[:, None] * Delta**2)
+    assert controller.design.objective == pytest.approx(literal + 0.1 * penalty, rel=1e-7)
 
 
 def test_it_beats_the_paper_on_the_papers_chain():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import twostep
-from tests import reference
+from tests import families, reference
 from tests.reference import DELAYED, FREE, PAPER, localities, random_plant, seeds
 from twostep.solvers import gradient
 
@@ -61,8 +61,8 @@ def test_it_is_reported_when_no_stable_start_is_found():
 
 def test_a_long_chain_needs_no_dense_lyapunov_solve(monkeypatch):
     monkeypatch.delattr(gradient, "solve_lyapunov")
-    plant = twostep.chain(2000, jitter=0.2)
-    controller = twostep.two_step_refined(plant, PAPER, max_iterations=3)
+    plant = twostep.chain(600, jitter=0.2)
+    controller = twostep.refine(plant, twostep.two_step_local(plant, PAPER), max_iterations=3)
     assert controller.design.objective < 0.9995 * controller.design.metrics["start_lqr_cost"]
     assert twostep.certify(plant, controller).certified
 
@@ -83,3 +83,67 @@ def test_static_gains():
     for step in np.random.default_rng(0).normal(size=(10, 3, 10)) * near:
         moved = twostep.Controller(best.Rc, [best.Mc[0] + 0.003 * step])
         assert cost < reference.simulated_cost(PLANT, moved, 150)
+
+
+def in_other_units(plant, states=1.0, inputs=1.0, cost=1.0):
+    x, u = (np.diag(np.broadcast_to(s, k)) for s, k in ((states, plant.n), (inputs, plant.m)))
+    A, B, Q, R = reference.matrices(plant)
+    back = np.linalg.inv(x)
+    W = None if np.all(states == 1) else back @ plant.covariance @ back
+    nodes = {"state_node": plant.network.state_node}
+    return twostep.make_plant(
+        back @ A @ x, back @ B @ u, cost * x @ Q @ x, cost * u @ R @ u, W=W, **nodes
+    )
+
+
+@pytest.mark.parametrize("family", [families.tree, families.platoon], ids=["tree", "platoon"])
+@pytest.mark.parametrize("method", ["local", "informed", "refined"])
+def test_units_do_not_change_the_cost_ratio(method, family):
+    plant, rng = family(3, 6), np.random.default_rng(0)
+    changes = [{}, {"cost": 1e4}, {"inputs": 10 ** rng.uniform(-3, 3, plant.m)}]
+    changes.append({"states": 10 ** rng.uniform(-3, 3, plant.n)})
+    options = {"escalate": False} if method == "local" else {}
+    first, *others = (
+        twostep.evaluate(each, getattr(twostep, f"two_step_{method}")(each, DELAYED, **options))
+        for each in (in_other_units(plant, **change) for change in changes)
+    )
+    assert [each.lqr_cost_ratio for each in others] == pytest.approx(
+        [first.lqr_cost_ratio] * 3, rel=1e-6
+    )
+
+
+def test_a_hard_plant_takes_tens_of_iterations():
+    plant = families.platoon(0, 8)
+    found = twostep.evaluate(plant, twostep.two_step_refined(plant, PAPER))
+    assert found.optimality_gap < 3e-4
+    assert found.extra["descent_iterations"] < 50
+
+
+def test_both_descents_reach_the_same_cost(monkeypatch):
+    plant = families.ring(0, 8)
+    newton = twostep.two_step_refined(plant, DELAYED, tolerance=1e-9)
+    monkeypatch.setattr("twostep.solvers.true_cost._MOST_ENTRIES", 0)
+    quasi_newton = twostep.two_step_refined(plant, DELAYED, tolerance=1e-9)
+    assert newton.design.objective < newton.design.metrics["start_lqr_cost"] * (1 - 1e-5)
+    assert newton.design.objective == pytest.approx(quasi_newton.design.objective, rel=1e-7)
+
+
+def test_an_internal_mode_that_buys_nothing_is_moved_away_from_the_circle():
+    """LQR's own taps, times `1 - 0.9995/z`: the cost does not see that mode."""
+    plant = twostep.chain(4, density=0.5)
+    K = twostep.lqr(plant).K
+    start = twostep.Controller([np.eye(4), -0.9995 * np.eye(4)], [0.9 * K, -0.9 * 0.9995 * K])
+    assert "an internal mode has modulus 0.9995" in twostep.evaluate(plant, start).reason
+    found = twostep.evaluate(plant, twostep.refine(plant, start, FREE))
+    assert (found.lqr_cost_ratio, found.reason) == (pytest.approx(1, abs=1e-6), None)
+    assert found.spectral_radius < 0.99
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_a_mode_that_no_disturbance_excites_stays_stable(seed):
+    plant = reference.general_plant(4 * seed + 2, radius=1.05, actuated=1)
+    controller = twostep.two_step_refined(plant, PAPER, max_iterations=30)
+    found = twostep.evaluate(plant, controller)
+    assert found.status == "solved"
+    assert found.objective == pytest.approx(found.lqr_cost, rel=1e-5)

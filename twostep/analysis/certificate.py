@@ -1,5 +1,6 @@
 """The distributed stability check (Section IV-B): some power of A_z has a norm below 1."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -95,7 +96,27 @@ def brief_certificate(loop: Loop, first_round: int = 6, workers: int = 1) -> Cer
     if loop.size <= limits.LAST_RESORT:
         affordable = _BRIEF_WORK / loop.size / (1 + sum(tap.nnz for tap in loop.Delta))
         iterations = int(np.clip(affordable, _BRIEF_ITERATIONS + loop.order, MAX_ITERATIONS))
+        if iterations < MAX_ITERATIONS and (least := _least_norms(loop, iterations)).min() >= 1:
+            return Certificate("undecided", iterations, float(least.max()), math.inf)
     return _certify(loop, iterations, MAX_TRANSIENT, first_round, workers)
+
+
+def _least_norms(loop: Loop, steps: int) -> Array:
+    """Lower bounds on `‖A_z^k‖₁` for k = 1..steps, which show cheaply that a check is futile.
+
+    For signs y, each entry of `y' A_z^k` is at most a column's sum. The signs of a late response
+    make that nearly an equality.
+    """
+    A, norms = loop.A, np.empty(steps)
+    y = np.random.default_rng(0).standard_normal(loop.size)
+    with np.errstate(all="ignore"):
+        for _ in range(steps):
+            y = A @ y
+        y = np.sign(y)
+        for k in range(steps):
+            y = y @ A
+            norms[k] = np.abs(y).max()
+    return norms
 
 
 def _certify(
@@ -109,7 +130,7 @@ def _certify(
 
     def cut(batch: Indices) -> tuple[LocalLoop, Array, int, float]:
         some = windows[batch]
-        return local.on(some), impulses(identity, some, some.tiles), steps, 10 * max_transient
+        return local.dynamics(some), impulses(identity, some, some.tiles), steps, 10 * max_transient
 
     while True:
         # The consensus: the largest of every batch's sums, as far as all batches went.

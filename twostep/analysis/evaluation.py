@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 import numpy as np
 
 from twostep.analysis import norms
+from twostep.analysis.advice import USUAL_ADVICE, obstacles, slow_mode
 from twostep.analysis.communication import communication_needs
-from twostep.analysis.cost import dense_cost
 from twostep.analysis.differences import fir_difference, lqr_difference, truncation_error
-from twostep.analysis.local_cost import local_cost
-from twostep.analysis.verdict import judge
-from twostep.errors import Skipped
+from twostep.analysis.verdict import judge, loop_cost
 from twostep.linalg.balancing import balancing_scales, rescaled
 from twostep.local import limits
 from twostep.model import checks
@@ -23,11 +21,12 @@ from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
-from twostep.optimum.local_lqr import lqr_optimum
 from twostep.optimum.lower_bound import LowerBound, lower_bound
-from twostep.optimum.lqr import Lqr, dense_lqr
+from twostep.optimum.lqr import Lqr, dense_lqr, known_lqr
 
 EXACT_RESIDUAL = 1e-5  # the largest ‖Delta‖∞ of a design that promises Delta = 0
+# The share of the cost that round-off may take: in all, and for each step that the loop remembers.
+_ROUND_OFF, _ROUND_OFF_A_STEP = 1e-8, 1e-14
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,8 @@ class Evaluation:
     active_inputs: int | None = None
     on_support: bool | None = None
 
+    lqr_lower_bound: float | None = None
+
     def metrics(self) -> dict[str, float]:
         """The metrics that have a finite value, by name."""
         own = {f.name: getattr(self, f.name) for f in fields(self)}
@@ -110,7 +111,6 @@ def evaluate(
     loop = controller.close(plant)
     delta_norm, taps = norms.l1_induced(loop.Delta), loop.outputs
     found: dict[str, Any] = {
-        "reason": design.note,
         "extra": design.metrics,
         "l1_norm": norms.l1_norm(taps),
         "l1_induced": norms.l1_induced(taps),
@@ -123,23 +123,44 @@ def evaluate(
         found["truncation_error"] = truncation_error(plant, design.desired)
     if design.exact and delta_norm > EXACT_RESIDUAL and _balanced_norm(loop) > EXACT_RESIDUAL:
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
-        found |= {"status": "failed", "reason": reason}
+        found |= {"status": "failed", "reason": f"{reason}; {USUAL_ADVICE}"}
         return Evaluation(**found)
 
     workers = checks.whole("workers", workers, 1)
     verdict = judge(loop, workers)
     found |= verdict.findings
-    if found["status"] == "unstable" and design.note:
-        found["reason"] += f"; {design.note}"
-    exact = verdict.stable and verdict.dense
-    optimal = dense_lqr(plant) if exact or plant.n <= limits.DENSE_STATES else None
+    whole = (verdict.stable and verdict.dense) or plant.n <= limits.DENSE_STATES
+    optimal = known_lqr(plant, design.riccati) or (dense_lqr(plant) if whole else None)
+    bound = lower_bound(plant, locality, optimal, workers=workers)
+    found |= bound.metrics() | {"estimated": bound.estimated}
     if verdict.stable:
-        found |= _costs(loop, optimal, verdict.dense, workers)
+        cost = loop_cost(loop, verdict, optimal, workers)
+        found |= _against_the_optimum(cost, bound, verdict.dense, found)
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
         elif design.desires_lqr and optimal and "spectral_radius" in found:
             found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
-    return _with_bound(Evaluation(**found), lower_bound(plant, locality, optimal))
+    found["reason"] = _reason(found, plant, controller, locality, optimal)
+    found.pop("advice", None)
+    return Evaluation(**found)
+
+
+def _reason(
+    found: Mapping[str, Any],
+    plant: Plant,
+    controller: Controller,
+    locality: Locality,
+    optimal: Lqr | None,
+) -> str | None:
+    """The finding, the method's note and any warnings. Unless it is solved, a remedy comes last."""
+    design = controller.design
+    remarks = [found.get("reason"), design.note]
+    hindrances = list(obstacles(plant, controller, locality)) if found["on_support"] else []
+    if found["status"] == "solved":
+        remarks += [slow_mode(plant, found.get("spectral_radius"), optimal), *hindrances]
+    else:
+        remarks += hindrances or [found.get("advice") or design.advice or USUAL_ADVICE]
+    return "; ".join(filter(None, remarks)) or None
 
 
 def _balanced_norm(loop: Loop) -> float:
@@ -149,34 +170,39 @@ def _balanced_norm(loop: Loop) -> float:
     return norms.l1_induced(tuple(rescaled(tap, scales, 1 / scales) for tap in loop.Delta))
 
 
-def _costs(loop: Loop, optimal: Lqr | None, dense: bool, workers: int) -> dict[str, Any]:
-    cost = Estimate(dense_cost(loop)) if dense else local_cost(loop, workers)
+def _against_the_optimum(
+    cost: Estimate, bound: LowerBound, exact: bool, known: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The cost, its ratio to LQR's and its gap to the bound, with their errors."""
     if math.isinf(cost.value):
         return {"reason": "stable, but too slow to measure its cost"}
     found: dict[str, Any] = {"lqr_cost": cost.value}
-    if not dense:
-        found |= {"lqr_cost_error": cost.error, "estimated": ("lqr_cost",)}
-    try:
-        optimum = (
-            Estimate(optimal.cost(loop.plant)) if optimal else lqr_optimum(loop.plant, workers)
-        )
-    except Skipped:
-        return found | {"reason": "the plant is not local enough to estimate its LQR optimum"}
-    if optimum.value > 0:
-        ratio = found["lqr_cost_ratio"] = cost.value / optimum.value
-        if not dense:
-            found["lqr_cost_ratio_error"] = (cost.error + ratio * optimum.error) / optimum.value
-            found["estimated"] += ("lqr_cost_ratio",)
-    return found
-
-
-def _with_bound(found: Evaluation, bound: LowerBound) -> Evaluation:
-    estimated = found.estimated + bound.estimated
-    gap = None
-    # The bound says nothing about a controller that ignores the constraint.
-    if found.on_support and found.lqr_cost_ratio and bound.ratio:
-        gap = found.lqr_cost_ratio / bound.ratio - 1
-        estimated += ("optimality_gap",) if estimated else ()
-    return replace(
-        found, lqr_lower_bound_ratio=bound.ratio, optimality_gap=gap, estimated=estimated
-    )
+    if not exact:
+        found["lqr_cost_error"] = cost.error
+    if bound.optimum is None or bound.cost is None:
+        found["reason"] = "the plant is not local enough to estimate its LQR optimum"
+    elif bound.optimum.value > 0:
+        # The bound says nothing about a controller that ignores the constraint.
+        least = bound.cost if known["on_support"] else bound.optimum.value
+        decay = 1 - known.get("spectral_radius", 0)
+        if cost.value + cost.error < least * (1 - _ROUND_OFF - _ROUND_OFF_A_STEP / decay):
+            reason = (
+                f"the cost came out {1 - cost.value / least:.1e} below its proved lower bound, so "
+                "round-off has spoilt one of them"
+            )
+            return {
+                "status": "failed",
+                "reason": reason,
+                "advice": "rescale the states to like sizes",
+            }
+        # A cost that is below the bound within its error is nearer the truth at the bound.
+        value = found["lqr_cost"] = max(cost.value, least)
+        ratio = found["lqr_cost_ratio"] = value / bound.optimum.value
+        if known["on_support"]:
+            found["optimality_gap"] = value / least - 1
+        if not exact:
+            # The optimum lies between its estimate and this controller's cost in any case.
+            missed = min(bound.optimum.error, value + cost.error - bound.optimum.value)
+            found["lqr_cost_ratio_error"] = (cost.error + ratio * missed) / bound.optimum.value
+    estimates = () if exact else ("lqr_cost", "lqr_cost_ratio", "optimality_gap")
+    return found | {"estimated": (*(name for name in estimates if name in found), *bound.estimated)}

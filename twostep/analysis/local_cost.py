@@ -1,135 +1,133 @@
-"""The LQR cost as the energy of impulse responses, each followed on a window of its own."""
+"""The LQR cost as the energy of impulse responses, each followed on a window of its own.
+
+What is cut off, in space or in time, is charged as new impulses (see `local.losses`). Windows that
+lose too much are widened and followed for longer.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from twostep.local import sets
-from twostep.local.loops import FIRST_HALO, LocalLoop, LocalLoops, batches, fastest_form, impulses
+from twostep.local.loops import FIRST_HALO, batches
+from twostep.local.losses import losses, spill, too_lossy, wider
+from twostep.local.responses import LocalResponses, follow
 from twostep.local.tiling import Windows
-from twostep.model.checks import Array, Sparse
+from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.estimate import Estimate
 from twostep.model.loop import Loop
-from twostep.model.taps import joint_pattern
+from twostep.model.weights import is_diagonal
 from twostep.parallel import run_batches
 
-TOLERANCE = 1e-6  # the relative error that responses are lengthened and windows widened for
-_MOST_STEPS = 20_000
+TOLERANCE = 1e-5  # the stated error, as a share of the cost. The true one is usually far smaller
+_FADED = 1e-3  # the share of its first size at which a response is first cut off
 _MOST_ENTRIES = 2e9  # of the responses of all columns at one time; no window is widened beyond it
-_DIVERGED = 1e16  # the mean square of a response that is taken to grow without end
+_MOST_ROUNDS = 12
+_ROUND_OFF = 1e-9  # the share of the cost that it may take from a slow response
 
 
-@dataclass(frozen=True, eq=False)
-class Responses:
-    """All that it takes to follow the noise through a batch of windows.
+class _Costs(NamedTuple):
+    """The cost of each disturbance, and the error of their sum."""
 
-    Attributes:
-        start: the impulses, with one noise of each window in each column.
-        count: how many noises that is in all.
-        rows: for each window, the entries of `[x; u]` that its responses reach.
-        C, weight: the loop's output on those rows, and the weight on it.
-    """
-
-    loop: LocalLoop
-    start: Array
-    count: int
-    rows: Sparse
-    C: Sparse | Array
-    weight: Sparse
-
-
-class LocalResponses:
-    """Cuts the `Responses` of any batch of windows out of a loop.
-
-    Args:
-        pattern: a loop to lay the windows out for, whose nonzero entries contain this one's.
-    """
-
-    def __init__(self, loop: Loop, pattern: Loop | None = None) -> None:
-        pattern = pattern or loop
-        self._loop, self._local = loop, LocalLoops(loop, pattern.Delta)
-        self._moves = sp.csr_array(joint_pattern(pattern.outputs).T)  # row j: what delta_j moves
-
-    def on(self, windows: Windows) -> Responses:
-        """The responses to the noises that enter the tiles of these windows."""
-        loop, members = self._loop, windows.members
-        noises = sets.neighbours(windows.tiles, loop.noise)
-        rows = sets.neighbours(members, self._moves)
-        C = sp.hstack([sets.restrict(tap, rows, members) for tap in loop.outputs[::-1]], "csr")
-        weight = sets.restrict(loop.plant.stage_weight, rows, rows)
-        start = impulses(loop.noise, windows, noises)
-        return Responses(self._local.on(windows), start, noises.nnz, rows, fastest_form(C), weight)
-
-    def fitting_windows(self) -> Windows:
-        """The first windows that are wide enough for these responses."""
-        windows = self._local.windows(halo := FIRST_HALO)
-        while not windows.whole:  # a batch from the middle shows cheaply whether the halo will do
-            every = batches(windows)
-            value, error = _energy(self.on(windows[every[len(every) // 2]]))
-            if error <= 3 * TOLERANCE * value < math.inf:
-                break
-            wider = self._local.windows(halo := halo + halo // 2)
-            if wider.entries > _MOST_ENTRIES or wider.entries == windows.entries:
-                break
-            windows = wider
-        return windows
-
-
-class Energy:
-    """Follows the impulse responses of a batch until what is left of them is negligible.
-
-    Iterating yields z and `weight C z` at each step. Afterwards `value` is their cost, infinite if
-    they did not die out, and `error` estimates what the cuts in time and in space left out.
-    """
-
-    def __init__(self, responses: Responses, tolerance: float) -> None:
-        self._responses, self._tolerance = responses, tolerance
-        self.value, self.error = math.inf, 0.0
-
-    def __iter__(self) -> Iterator[tuple[Array, Array]]:
-        responses, loop = self._responses, self._responses.loop
-        z = loop.impulse(responses.start)
-        lost = np.zeros((loop.window_sum.shape[0], z.shape[1]))
-        total, before = 0.0, math.inf
-        stretch = max(loop.order, 4)
-        for _ in range(_MOST_STEPS // stretch):
-            recent = 0.0
-            for _ in range(stretch):
-                y = responses.C @ z
-                weighted = responses.weight @ y
-                recent += float(np.vdot(y, weighted))
-                yield z, weighted
-                lost += loop.loss(z)
-                z = loop.advance(z)
-            total += recent
-            size = float(np.vdot(z, z)) / responses.count
-            if not size < _DIVERGED:
-                return
-            # The stretches to come are taken to shrink as the last one did.
-            tail = recent**2 / (before - recent) if recent < before < math.inf else math.inf
-            tail, before = (tail if recent else 0.0), recent
-            if tail <= self._tolerance * total and size <= math.sqrt(self._tolerance):
-                # What left a window would have cost about as much as a new impulse of its size.
-                self.value = total + tail
-                self.error = tail + float(np.vdot(lost, lost)) * total / responses.count
-                return
+    each: Array
+    error: float
 
 
 def local_cost(loop: Loop, workers: int = 1) -> Estimate:
-    """The LQR cost, or infinity where the responses do not die out within 20,000 steps."""
+    """The LQR cost and its error. It is infinite where the responses do not die out."""
+    costs = _costs(loop, _impulse_costs(loop, workers), workers)
+    value = float(costs.each.sum())
+    return Estimate(value, costs.error + _ROUND_OFF * value)
+
+
+def fitting_windows(local: LocalResponses) -> Windows:
+    """Windows that are wide enough for most of these responses."""
+    return local.windows(_Tally(local, None, 1).first_halo())
+
+
+def _impulse_costs(loop: Loop, workers: int) -> Array | None:
+    """The cost of a unit impulse on each state, unless the loop's own disturbances show it."""
+    noise = loop.noise
+    if noise.shape == (loop.width, loop.width) == (noise.nnz, noise.nnz) and is_diagonal(noise):
+        return None
+    return _costs(replace(loop, noise=sp.eye_array(loop.width, format="csr")), None, workers).each
+
+
+def _costs(loop: Loop, impulse_costs: Array | None, workers: int) -> _Costs:
     local = LocalResponses(loop)
-    windows = local.fitting_windows()
-    results = run_batches(
-        _energy, lambda batch: (local.on(windows[batch]),), batches(windows), "cost", workers
-    )
-    return Estimate(*map(float, np.sum(results, axis=0)))
+    tally = _Tally(local, impulse_costs, workers)
+    halo, faded, which = tally.first_halo(), _FADED, None
+    for _ in range(_MOST_ROUNDS):
+        windows = local.windows(halo, which)
+        if which is not None and windows.entries > _MOST_ENTRIES:
+            break
+        if windows.whole:  # these have tiles of their own
+            tally, which = _Tally(local, impulse_costs, workers, len(windows)), None
+        tally.follow(windows, which, faded)
+        if windows.whole and np.isinf(tally.each).any():  # no wider window could help
+            break
+        which = too_lossy(tally.losses(), tally.values, TOLERANCE)
+        if not which.size:
+            break
+        halo, faded = math.inf if windows.whole else wider(halo), faded / 4
+    return _Costs(tally.each, float(tally.losses().sum()))
 
 
-def _energy(responses: Responses) -> tuple[float, float]:
-    energy = Energy(responses, TOLERANCE)
-    for _ in energy:
-        pass
-    return energy.value, energy.error
+class _Tally:
+    """What is known so far of every tile: its cost, and what was cut off."""
+
+    def __init__(
+        self, local: LocalResponses, impulse_costs: Array | None, workers: int, tiles: int = 0
+    ) -> None:
+        loop, count = local.loop, tiles or len(local.windows(0))
+        self._local, self._impulse_costs, self._workers = local, impulse_costs, workers
+        self.each, self.values = np.full(loop.noise.shape[1], np.nan), np.zeros(count)
+        self._impulses: Sparse = sp.csr_array((count, loop.width))
+
+    def first_halo(self) -> float:
+        """The halo that most windows need. A sample finds it, so that they are followed once."""
+        sample = sets.sample(len(self.values))
+        halo: float = FIRST_HALO
+        share, before = len(sample) / len(self.values), 0.0
+        while not (windows := self._local.windows(halo, sample)).whole and windows.entries > before:
+            self.follow(windows, sample, _FADED / 10)
+            if np.median(self.losses()[sample]) <= TOLERANCE / 4 * np.median(self.values[sample]):
+                break
+            if self._local.windows(wider(halo), sample).entries > _MOST_ENTRIES * share:
+                break
+            halo, before = wider(halo), windows.entries
+        return math.inf if windows.whole else halo
+
+    def follow(self, windows: Windows, which: Indices | None, faded: float) -> None:
+        """Follow the responses of the tiles `which`, or of all, on these windows."""
+        local, noise = self._local, self._local.loop.noise
+        found = run_batches(
+            follow,
+            lambda batch: (local.on(windows[batch]), faded),
+            batches(windows),
+            "cost",
+            self._workers,
+        )
+        each, moved, left = (np.concatenate(part) for part in zip(*found, strict=True))
+        noises, members = local.noises(windows), windows.members
+        which = np.arange(len(windows)) if which is None else which
+        self.each[noises.indices] = each
+        self.values[which] = sets.with_values(noises, each).sum(axis=1)
+        at_edge = sp.csr_array(sets.with_values(members, moved), copy=True)
+        at_edge.eliminate_zeros()
+        impulses = spill(at_edge, local.effect, members) + sets.with_values(members, left)
+        if noise.nnz > noise.shape[1]:
+            impulses += spill(noises, abs(noise).T, members)
+        self._impulses = sets.replace_rows(self._impulses, which, impulses)
+
+    def losses(self) -> Array:
+        """The error of each tile's cost."""
+        costs = self._impulse_costs
+        if costs is None:
+            costs = self.each / self._local.loop.noise.data**2
+        # A response that grew on its window says nothing yet of what an impulse there costs.
+        loss = losses(self._impulses, np.where(np.isinf(costs), np.nan, costs))
+        return np.where(np.isinf(self.values), math.inf, loss)

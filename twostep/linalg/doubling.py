@@ -11,13 +11,13 @@ import numpy as np
 from twostep.model.checks import Array, Mask
 from twostep.monitor import progress
 
-# A horizon of 2^30 reaches decay rates up to 1 - 2e-8. Beyond that, round-off alone could make a
+# A horizon of 2^36 reaches decay rates up to 1 - 1e-9. Beyond that, round-off alone could make a
 # mode on the unit circle look stable.
-_RICCATI_STEPS = 30
-_LYAPUNOV_STEPS = 36  # likewise, for rates up to 1 - 1e-9
+_STEPS = 36
+_SETTLED = 1e-4  # the squared norm of a power of A from which on a response adds nothing to a size
 
 
-def _steps(task: str, most: int, size: int) -> Iterator[int]:
+def _steps(task: str, size: int, most: int = _STEPS) -> Iterator[int]:
     """Count to `most`, with progress if a step takes seconds. The end usually comes sooner."""
     for step in range(most):
         if size > 2000:
@@ -26,13 +26,14 @@ def _steps(task: str, most: int, size: int) -> Iterator[int]:
 
 
 def solve_riccati(
-    A: Array, B: Array, Q: Array, R: Array, tolerance: float = 1e-16
+    A: Array, B: Array, Q: Array, R: Array, tolerance: float = 1e-16, steps: int = _STEPS
 ) -> tuple[Array, Mask]:
     """Solve `P = Q + A'PA - A'PB (R + B'PB)^-1 B'PA` for each plant of a stack.
 
     Args:
         A, B, Q, R: (count, n, n), (count, n, m), (count, n, n) and (count, m, m).
         tolerance: the relative error to stop at.
+        steps: the most doublings.
 
     Returns:
         P, and for each plant whether P is the stabilising solution. It is not when the plant
@@ -43,7 +44,7 @@ def solve_riccati(
     active = np.arange(count)
     G, P = B @ np.linalg.solve(R, B.mT), Q
     with np.errstate(all="ignore"):
-        for _ in _steps("Riccati equation", _RICCATI_STEPS, n):
+        for _ in _steps("Riccati equation", n, steps):
             try:
                 inverse = np.linalg.inv(G @ P + np.eye(n))
             except np.linalg.LinAlgError:
@@ -71,7 +72,7 @@ class Diverges(ArithmeticError):
 
 def squares(A: Array) -> Iterator[Array]:
     """A, A², A⁴, ... until they are negligible. Raises `Diverges` if they never are."""
-    for _ in _steps("squaring", _LYAPUNOV_STEPS, len(A)):
+    for _ in _steps("squaring", len(A)):
         with np.errstate(all="ignore"):
             size = np.vdot(A, A)
         if size <= 1e-17:
@@ -83,8 +84,42 @@ def squares(A: Array) -> Iterator[Array]:
     raise Diverges
 
 
+def dies_out(A: Array) -> bool:
+    """Whether some power of A has a norm below 1, which proves A stable."""
+    try:
+        for power in squares(A):
+            if np.linalg.norm(power) < 1 / 2:
+                break
+    except Diverges:
+        return False
+    return True
+
+
 def solve_lyapunov(powers: Iterable[Array], W: Array) -> Array:
     """Solve `X = A X A' + W`, given `squares(A)`."""
     for power in powers:
         W = W + power @ W @ power.T
     return W
+
+
+def response_sizes(A: Array, start: Array, K: Array) -> tuple[Array, Array]:
+    """Bounds on `sum(‖x_i[t]‖ over t)` for `x[t+1] = A x[t]`, and likewise for `K x`, for a stack.
+
+    The norm is over several responses at once, and `start` is the sum of their `x[0] x[0]'`. Each
+    doubling gives the energy of a span of time. A span of T steps adds `sqrt(T energy)` at most.
+    """
+
+    def sizes(spread: Array, steps: float) -> Array:
+        energy = np.hstack([np.einsum("cii->ci", spread), np.einsum("cij,cij->ci", K @ spread, K)])
+        return np.sqrt(steps * np.maximum(energy, 0))
+
+    total = sizes(start, 1)
+    with np.errstate(all="ignore"):
+        for step in range(_STEPS):
+            later = A @ start @ A.mT
+            total += sizes(later, 2.0**step)
+            start, A = start + later, A @ A
+            if not (np.einsum("cij,cij->c", A, A) > _SETTLED).any():
+                break
+    total = np.nan_to_num(total, nan=1e100, posinf=1e100)
+    return total[:, : A.shape[1]], total[:, A.shape[1] :]

@@ -1,5 +1,6 @@
 """The stabilising solution of a Riccati equation, and why there may be none."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,11 @@ from twostep.linalg.doubling import solve_riccati
 from twostep.linalg.eigenvalues import radius
 from twostep.model.checks import Array
 
+SOLVED, _NEARLY_SOLVED = 1e-10, 1e-6  # residuals; the second is for plants that allow no better
+_WINDOW_TOLERANCE = 1e-9  # the relative error of a window's solution
+_DECAY_TIMES = 50  # time constants after which a mode has died out
+_SLOWDOWN = 1.05  # a window that cannot be stabilised is given a radius of 1 over this
+_DISCOUNTS = (1e-12, 1e-10, 1e-8, 1e-6)  # a smaller one is nearer the truth, if round-off allows it
 _NUDGE = 1e-12  # the share of I that is added to a Q that misses a mode on the unit circle
 _RANK_TOLERANCE = 1e-7  # of the Hautus test; a computed mode is no more accurate
 
@@ -31,6 +37,10 @@ class Regulator(NamedTuple):
         Omega = self.R + BP @ self.B
         return np.asarray(-np.linalg.solve(Omega, BP @ self.A + self.N.mT), dtype=np.float64), Omega
 
+    def aligned(self) -> "Regulator":
+        """Arrays that came over a network may be misaligned, and NumPy then rounds differently."""
+        return Regulator(*(np.require(M, requirements="A") for M in self))
+
     def uncrossed(self) -> tuple[Array, Array, Array, Array]:
         """A, B, Q and R for the input `u + R^-1 N'x`, which has no cross weight and the same P."""
         A, B, Q, R, N = self
@@ -40,25 +50,68 @@ class Regulator(NamedTuple):
         return A - B @ shift, B, Q - N @ shift, R
 
 
-def stabilising_solution(A: Array, B: Array, Q: Array, R: Array) -> Array | None:
-    """The Riccati solution for dense matrices, checked by its residual, or None."""
-    for weight in (Q, Q + _NUDGE * (np.abs(Q).max() or 1) * np.eye(len(Q))):
-        P, converged = solve_riccati(A[None], B[None], weight[None], R[None])
-        if converged[0] and _residual(A, B, weight, R, P[0]) <= 1e-10:
-            return P[0]
-        try:
-            schur = scipy.linalg.solve_discrete_are(A, B, weight, R)
-            decay = radius(A + B @ Regulator(A, B, weight, R, 0 * B).gain(schur)[0])
-        except (np.linalg.LinAlgError, ValueError):
-            continue
-        if decay < 1 - 1e-8 and _residual(A, B, weight, R, schur) <= 1e-6:
-            return schur
-    return None
+class Solution(NamedTuple):
+    """The Riccati solution P, twice. The two differ only where Q misses a mode on the unit circle.
+
+    No stabilising law then attains the least cost, though some come as close as one likes.
+
+    Attributes:
+        least: the cost-to-go that no stabilising law beats, to measure against.
+        stabilising: one whose gain is stabilising and next to optimal, to design with.
+    """
+
+    least: Array
+    stabilising: Array
 
 
-def _residual(A: Array, B: Array, Q: Array, R: Array, P: Array) -> float:
-    K, _ = Regulator(A, B, Q, R, 0 * B).gain(P)
-    return float(np.linalg.norm(Q + A.T @ P @ (A + B @ K) - P) / (np.linalg.norm(P) or 1))
+def solve(problem: Regulator) -> Solution | None:
+    """The solution for one plant, checked by its residual, or None if none is found."""
+    A, B, Q, R = problem.uncrossed()
+    if (P := _stabilising(A, B, Q, R)) is not None:
+        return Solution(P, P)
+    if (P := _stabilising(A, B, Q + _NUDGE * (np.abs(Q).max() or 1) * np.eye(len(Q)), R)) is None:
+        return None
+    # A discount can only lower the cost, and it lets the mode that Q misses decay by itself.
+    found = (_stabilising((1 - share) * A, (1 - share) * B, Q, R, share) for share in _DISCOUNTS)
+    return Solution(next((least for least in found if least is not None), P), P)
+
+
+def solve_stack(problem: Regulator) -> Solution:
+    """The same for a stack of windows. One that cannot be stabilised is slowed until it can."""
+    A, B, Q, R = problem.uncrossed()
+    least, converged = solve_riccati(A, B, Q, R, _WINDOW_TOLERANCE)
+    stabilising = least if converged.all() else least.copy()
+    for c in np.flatnonzero(~converged):
+        found = solve(Regulator(A[c], B[c], Q[c], R[c], 0 * B[c])) if B.shape[2] else None
+        if found is None:
+            slowed = A[c] / (_SLOWDOWN * max(radius(A[c]), 1))
+            P = solve_riccati(*(M[None] for M in (slowed, B[c], Q[c], R[c])))[0][0]
+            found = Solution(P, P)
+        least[c], stabilising[c] = found
+    return Solution(least, stabilising)
+
+
+def _stabilising(A: Array, B: Array, Q: Array, R: Array, margin: float = 1e-9) -> Array | None:
+    """The solution whose closed loop decays at a rate of about `margin` or more, if any."""
+    problem = Regulator(A, B, Q, R, 0 * B)
+    steps = math.ceil(math.log2(_DECAY_TIMES / margin))
+    P, converged = solve_riccati(A[None], B[None], Q[None], R[None], steps=steps)
+    if converged[0] and residual(problem, P[0]) <= SOLVED:
+        return P[0]
+    # Doubling misses a growing mode that Q does not see, and can lose digits that SciPy keeps.
+    try:
+        schur = scipy.linalg.solve_discrete_are(A, B, Q, R)
+        decay = radius(A + B @ problem.gain(schur)[0])
+    except (np.linalg.LinAlgError, ValueError):
+        return None
+    return schur if decay < 1 - margin / 2 and residual(problem, schur) <= _NEARLY_SOLVED else None
+
+
+def residual(problem: Regulator, P: Array) -> float:
+    """By how much P misses the Riccati equation, as a share of its size."""
+    A, B, Q, _, N = problem
+    K, _ = problem.gain(P)
+    return float(np.linalg.norm(Q + N @ K + A.T @ P @ (A + B @ K) - P) / (np.linalg.norm(P) or 1))
 
 
 def unreachable_mode(A: Array, B: Array) -> complex | None:

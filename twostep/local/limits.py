@@ -7,6 +7,7 @@ DENSE_STATES = 1000  # the most states for which anything forms a dense n x n ma
 DENSE_LOOP = 2000  # the largest loop, in states times taps, that is made dense as a rule
 LAST_RESORT = 6000  # and the largest that is made dense when windows fail: some minutes
 SMALL_LOOP = 256  # up to this many states, following a response on windows saves nothing
+SMALL_PLANT = 64  # and up to this many, neither does solving a Riccati equation on windows
 LARGEST_WINDOW = 4000  # states; its Riccati equation takes minutes
 
 
@@ -20,5 +21,5 @@ def require_dense(plant: Plant, what: str) -> None:
     if plant.n > DENSE_STATES:
         raise Skipped(
             f"{what} is dense and takes at most {DENSE_STATES:,} states, not {plant.n:,}; "
-            "use method=two_step_local"
+            "use method=two_step_auto"
         )

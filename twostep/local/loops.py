@@ -81,15 +81,18 @@ class LocalLoops:
     def _tiling(self) -> Tiling:
         return Tiling(sp.csr_array(joint_pattern(self._pattern).T), _TILE)
 
-    def windows(self, halo: int) -> Windows:
-        """Windows of `halo` steps, or whole ones where they would hold half the loop anyway."""
-        if self._width > limits.SMALL_LOOP:
-            windows = self._tiling.windows(halo)
+    def windows(self, halo: float, which: Indices | None = None) -> Windows:
+        """Windows of `halo` steps around these tiles, or around all.
+
+        Where they would hold half the loop anyway, whole windows for all states come back.
+        """
+        if self._width > limits.SMALL_LOOP and halo < np.inf:
+            windows = self._tiling.windows(halo, which)
             if 2 * windows.members.nnz < self._width * len(windows):
                 return windows
         return whole_windows(self._width, limits.SMALL_LOOP)
 
-    def on(self, windows: Windows) -> LocalLoop:
+    def dynamics(self, windows: Windows) -> LocalLoop:
         """The dynamics on a batch of windows."""
         members = windows.members
         inside = sp.hstack([sets.restrict(D, members, members) for D in self._oldest_first], "csr")

@@ -1,7 +1,7 @@
 """A plant on windows. Outside its window, a local plant takes every state and input to be zero."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,7 +11,6 @@ from twostep.linalg.riccati import Regulator
 from twostep.local import limits, sets
 from twostep.local.tiling import Tiling, Windows, whole_windows
 from twostep.model.checks import Indices, Sparse
-from twostep.model.network import Network
 from twostep.model.plant import Plant
 
 
@@ -33,10 +32,6 @@ class PlantWindows(Windows):
         """Groups of windows of like size."""
         return list(sets.batches(sets.sizes(self.members)))
 
-    def sample(self, count: int) -> "PlantWindows":
-        """At most `count` of the windows, drawn the same way every time."""
-        return self[np.sort(np.random.default_rng(0).permutation(len(self))[:count])]
-
     def matrices(self, plant: Plant) -> Regulator:
         """The matrices of every window, as stacks. Padding adds states and inputs that idle."""
         return Regulator(
@@ -47,50 +42,46 @@ class PlantWindows(Windows):
             sets.restrict_dense(plant.cross_weight, self.members, self.inputs),
         )
 
-    def plants(self, plant: Plant) -> Iterator[tuple[Plant, Indices]]:
-        """Each window as a plant with its part of the network, and its tile's local indices."""
-        network = plant.network
-        parts = (sets.members(part) for part in (self.tiles, self.members, self.inputs))
-        for tile, x, u in zip(*parts, strict=True):
-            nodes = np.union1d(network.state_node[x], network.input_nodes[u].indices)
-            local = Network(
-                network.graph[nodes][:, nodes],
-                np.searchsorted(nodes, network.state_node[x]),
-                network.input_nodes[u][:, nodes],
-                network.labels[nodes],
-            )
-            A, B, Q, R = plant.A[x][:, x], plant.B[x][:, u], plant.Q[x][:, x], plant.R[u][:, u]
-            yield Plant(A, B, Q, R, local), np.searchsorted(x, tile)
-
 
 class LocalPlants:
-    """A plant whose nodes are tiled along all its links, of communication and of physics."""
+    """A plant whose nodes are tiled along all its links, of communication and of physics.
 
-    def __init__(self, plant: Plant, tile_nodes: int = 32) -> None:
-        network = plant.network
-        owner = network.state_nodes
-        self._plant = plant
-        self._owned = sp.csr_array(owner.T)  # (N, n)
-        touched = sp.csr_array(network.input_nodes + plant.B.T.astype(bool) @ owner)  # (m, N)
+    Attributes:
+        owned, touching, links: for each node, its states, the inputs that sit at it or drive it,
+            and the nodes that it has any link with.
+    """
+
+    def __init__(self, plant: Plant, tile_nodes: int | None) -> None:
+        owner = plant.network.state_nodes
+        self.plant, self._tile_nodes = plant, tile_nodes or plant.network.size
+        self.owned = sp.csr_array(owner.T)
+        touched = sp.csr_array(plant.network.input_nodes + plant.B.T.astype(bool) @ owner)  # (m, N)
         if sets.sizes(touched).max() > limits.LARGEST_WINDOW:
             raise Skipped(
-                f"an input drives over {limits.LARGEST_WINDOW:,} nodes, so nothing is local"
+                f"an input drives over {limits.LARGEST_WINDOW:,} nodes, so nothing is local; "
+                "give each node an input of its own"
             )
-        self._touching = sp.csr_array(touched.T, dtype=np.int32)
-        self._touches = sets.sizes(touched)
-        links = network.graph + self._owned @ plant.A.astype(bool) @ owner + touched.T @ touched
-        self._tiling = Tiling(sets.as_sets(links + links.T), tile_nodes)
+        self.touching, self._touches = sp.csr_array(touched.T, dtype=np.int32), sets.sizes(touched)
+        links = (
+            plant.network.graph + self.owned @ plant.A.astype(bool) @ owner + touched.T @ touched
+        )
+        self.links = sets.as_sets(links + links.T)
+
+    @cached_property
+    def tiling(self) -> Tiling:
+        """The tiles of nodes."""
+        return Tiling(self.links, self._tile_nodes)
 
     def windows(self, halo: float) -> PlantWindows:
         """The windows with `halo` hops around each tile, or the plant if that is less work."""
-        n, nodes = self._plant.n, self._tiling.windows(halo)
-        states = sets.as_sets(nodes.members @ self._owned)
+        n, nodes = self.plant.n, self.tiling.windows(halo)
+        states = sets.as_sets(nodes.members @ self.owned)
         if np.sum(sets.sizes(states).astype(float) ** 3) >= float(n) ** 3:  # the work is cubic
-            whole, inputs = whole_windows(n, n), sets.as_sets(np.ones((1, self._plant.m), bool))
+            whole, inputs = whole_windows(n, n), sets.as_sets(np.ones((1, self.plant.m), bool))
             return PlantWindows(whole.tiles, whole.members, inputs)
         # An input belongs to a window that holds every node that it touches.
-        inputs = sp.csr_array(nodes.members.astype(np.int32) @ self._touching)
+        inputs = sp.csr_array(nodes.members.astype(np.int32) @ self.touching)
         inputs.data = inputs.data == self._touches[inputs.indices]
         inputs.eliminate_zeros()
-        tiles = sets.as_sets(nodes.tiles @ self._owned)
+        tiles = sets.as_sets(nodes.tiles @ self.owned)
         return PlantWindows(tiles, states, sets.as_sets(inputs))[np.flatnonzero(sets.sizes(tiles))]

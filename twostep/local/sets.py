@@ -18,6 +18,7 @@ BATCH_ENTRIES = 100_000  # in each stack of matrices: few enough for the cache, 
 # A batch is padded to its largest set. It takes in sets down to this share of that size, less a few
 # members. A lower share wastes more on padding, and a higher one makes more batches.
 _LIKE_SHARE, _LIKE_SLACK = 0.75, 4
+_SAMPLE = 8
 
 
 def as_sets(pattern: Sparse) -> Sparse:
@@ -58,7 +59,7 @@ def locate(sets: Sparse, owner: Indices, member: Indices) -> tuple[Indices, Mask
     keys = np.append(owners(sets) * width + sets.indices, np.iinfo(np.int64).max)
     wanted = owner * width + member
     position = np.searchsorted(keys, wanted)
-    return position, keys[position] == wanted
+    return position, (keys[position] == wanted) & (member < width)
 
 
 def neighbours(sets: Sparse, pattern: Sparse) -> Sparse:
@@ -80,16 +81,52 @@ def restrict(matrix: Sparse, rows: Sparse, columns: Sparse) -> Sparse:
 
 def restrict_dense(matrix: Sparse, rows: Sparse, columns: Sparse, pad: float = 0.0) -> Array:
     """The same blocks as one (count, most rows, most columns) array, padded with `pad` times I."""
-    blocks = restrict(matrix, rows, columns)
-    dense = np.zeros((rows.shape[0], sizes(rows).max(), sizes(columns).max()))
-    row = owners(blocks)
-    dense[owners(rows)[row], local_indices(rows)[row], local_indices(columns)[blocks.indices]] = (
-        blocks.data
-    )
+    dense = to_stack(restrict(matrix, rows, columns), rows, columns)
     if pad:
         block, spare = np.nonzero(np.arange(dense.shape[1]) >= sizes(rows)[:, None])
         dense[block, spare, spare] = pad
     return dense
+
+
+def to_stack(blocks: Sparse, rows: Sparse, columns: Sparse) -> Array:
+    """The blocks that `restrict` gave, as a stack that is padded with zeros."""
+    dense = np.zeros((rows.shape[0], sizes(rows).max(), sizes(columns).max()))
+    dense[stack_indices(blocks, rows, columns)] = blocks.data
+    return dense
+
+
+def stack_indices(blocks: Sparse, rows: Sparse, columns: Sparse) -> tuple[Indices, ...]:
+    """Where in such a stack each stored entry of the blocks belongs."""
+    row = owners(blocks)
+    return owners(rows)[row], local_indices(rows)[row], local_indices(columns)[blocks.indices]
+
+
+def padded(sets: Sparse, values: NDArray[Any]) -> NDArray[Any]:
+    """A value or a row for each stored member, as (count, most members, ...) padded with zeros."""
+    result = np.zeros((sets.shape[0], sizes(sets).max(), *values.shape[1:]), values.dtype)
+    result[np.arange(result.shape[1]) < sizes(sets)[:, None]] = values
+    return result
+
+
+def unpadded(sets: Sparse, values: NDArray[Any]) -> NDArray[Any]:
+    """The inverse of `padded`."""
+    return values[np.arange(values.shape[1]) < sizes(sets)[:, None]]
+
+
+def homes(matrix: Sparse) -> Sparse:
+    """Set i holds the columns of the matrix whose largest entry is in row i."""
+    columns = sp.csr_array(abs(matrix).T)
+    owner = owners(columns)
+    largest = np.lexsort((columns.data, owner))[columns.indptr[1:][sizes(columns) > 0] - 1]
+    where = (columns.indices[largest], owner[largest])
+    return as_sets(sp.csr_array((np.ones(len(largest), bool), where), matrix.shape))
+
+
+def replace_rows(matrix: Sparse, which: Indices, rows: Sparse) -> Sparse:
+    """The matrix with `rows` in place of its rows `which`."""
+    source = np.arange(matrix.shape[0])
+    source[which] = len(source) + np.arange(len(which))
+    return sp.vstack([matrix, rows], "csr")[source]
 
 
 def mask(sets: Sparse, subsets: Sparse) -> Mask:
@@ -99,6 +136,11 @@ def mask(sets: Sparse, subsets: Sparse) -> Mask:
     position, inside = locate(sets, owner, subsets.indices)
     result[owner[inside], local_indices(sets)[position[inside]]] = True
     return result
+
+
+def sample(count: int) -> Indices:
+    """A few out of `count` sets, drawn the same way every time."""
+    return np.sort(np.random.default_rng(0).permutation(count)[:_SAMPLE])
 
 
 def batches(size: Indices, entries: float = BATCH_ENTRIES) -> Iterator[Indices]:

@@ -62,13 +62,14 @@ class Tiling:
         self._spread = spread
         self.tiles = _runs(_compact_order(sp.csr_array(spread + spread.T), tile_size), tile_size)
 
-    def windows(self, halo: float) -> Windows:
-        """Each tile with every vertex that is at most `halo` hops on from it."""
-        reached, frontier, hops = self.tiles, self.tiles, 0
+    def windows(self, halo: float, which: Indices | None = None) -> Windows:
+        """These tiles, or all, each with every vertex that is at most `halo` hops on from it."""
+        tiles = self.tiles if which is None else self.tiles[which]
+        reached, frontier, hops = tiles, tiles, 0
         while hops < halo and frontier.nnz:
             frontier = (frontier @ self._spread).sorted_indices() > reached
             reached, hops = reached + frontier, hops + 1
-        return Windows(self.tiles, sets.as_sets(reached))
+        return Windows(tiles, sets.as_sets(reached))
 
 
 def _compact_order(graph: Sparse, size: int) -> Indices:

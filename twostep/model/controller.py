@@ -33,6 +33,8 @@ class Design:
         metrics: numbers that only the method knows, such as the weight a search settled on.
         history: one row of numbers per attempt or iteration.
         note: a remark for the record's `reason`.
+        advice: what to try next if the controller turns out not to be stable.
+        riccati: the plant's Riccati solution. `evaluate` checks it, and is spared finding it again.
     """
 
     solver: str | None = None
@@ -44,6 +46,8 @@ class Design:
     metrics: Mapping[str, float] = field(default_factory=dict)
     history: tuple[Mapping[str, float], ...] = ()
     note: str | None = None
+    advice: str | None = None
+    riccati: Array | None = None
 
 
 @dataclass(frozen=True, eq=False, init=False)

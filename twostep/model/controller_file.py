@@ -3,13 +3,12 @@
 import os
 import zipfile
 import zlib
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 
 from twostep.errors import InputError
-from twostep.files import atomic_write
+from twostep.files import as_path, atomic_write
 from twostep.model.controller import Controller
 
 FORMAT = 1
@@ -42,7 +41,7 @@ def load_controller(path: str | os.PathLike[str]) -> Controller:
         The `Controller`, whose `Rc` and `Mc` hold sparse taps with tap 1 at index 0.
     """
     try:
-        with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as file:
+        with as_path("path", path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as file:
             if (version := int(file["format"])) > FORMAT:
                 raise InputError(f"format {version} needs a newer twostep")
             order, n, m = (int(file[key]) for key in ("order", "states", "inputs"))

@@ -48,6 +48,14 @@ class Locality:
         return [self.reach(k) for k in range(1, checks.tap_count("order", order) + 1)]
 
     @property
+    def useful_order(self) -> int:
+        """The least order, from 2 on, at which a tap can use a link; 2 if none ever can."""
+        if self.hops == 0 or self.speed == 0:
+            return 2
+        first = max(math.floor(self.delay + (1 / self.speed if self.speed else 0)), 2)
+        return first if self.reach(first) >= 1 else first + 1
+
+    @property
     def unconstrained(self) -> bool:
         """Whether every tap may link every pair of nodes."""
         return math.isinf(self.reach(1))

@@ -1,47 +1,83 @@
-"""Who can have heard of a disturbance, and when."""
+"""Who can have heard of a disturbance, and when.
 
-from functools import reduce
-from operator import or_
+The loop is run in Boolean arithmetic with every link in use. A node knows of the disturbance once
+one of its states has moved, or a message from a node that knew has arrived. Every node passes on
+what it knows, whether or not it has a state. Each disturbance is one bit of a row of words.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from twostep.model.checks import Indices, Mask, Sparse
-from twostep.model.plant import Plant
-from twostep.model.support import Locality, link_patterns
+from twostep.local import sets
+from twostep.local.relaxed import Wiring
+from twostep.model.checks import Mask, Sparse
+from twostep.model.support import Locality
+
+Bits: TypeAlias = NDArray[np.uint64]
 
 
-class Awareness:
-    """Which inputs may have heard of a disturbance, and which states may have moved, by step k.
+def silences(wiring: Wiring, locality: Locality, from_reading: bool = False) -> Iterator[Mask]:
+    """For steps 1, 2, ...: whether a driver cannot yet have heard of an impulse at a state.
 
-    The loop is run in Boolean arithmetic with every allowed entry set, for a controller of any
-    order. `inputs[k - 1]` and `states[k - 1]` are the patterns of `Phi_u(k)` and `Phi_x(k)` in the
-    given columns.
+    Each is (windows, drivers, states). It ends when all have heard, which may be never. Once the
+    news has reached the edge of a window, it could come back by any way, so all have heard.
+
+    Args:
+        from_reading: the impulse is an error in the state's reading, and does not move the state.
     """
+    width = int(sets.sizes(wiring.states).max())
+    impulses = _pack(sets.local_indices(wiring.states)[:, None] == np.arange(width))
+    exists = _pack(np.arange(width) < sets.sizes(wiring.states)[:, None])
+    driver_window = sets.owners(wiring.drivers)
+    moved = 0 * impulses if from_reading else impulses
+    knew: list[Bits] = []  # what each node knew at each step so far
+    taps = [1]  # those that reach farther than the one before; the others add nothing
+    while True:
+        step = len(knew) + 1
+        if step == 2 or (step > 2 and locality.reach(step) > locality.reach(step - 1)):
+            taps.append(step)
+        # Tap k carries what was known k - 1 steps ago. What tap 1 brings cannot be passed on yet.
+        knows = _any(wiring.node_states, impulses if step == 1 else moved)
+        relayed = [(knew[1 - tap], locality.reach(tap)) for tap in taps[:0:-1]]
+        knew.append(knows | _carry(wiring.graph, relayed) if relayed else knows)
+        heard = _carry(wiring.graph, [(knew[-1], locality.reach(1))])
+        waiting = np.where(wiring.placed[:, None], _any(wiring.driver_nodes, ~heard), ~np.uint64())
+        silent = waiting & (exists & ~_any(wiring.edge, heard))[driver_window]
+        if not silent.any():
+            return
+        yield sets.padded(wiring.drivers, _unpack(silent, width))
+        moved = _any(wiring.A, moved) | _any(wiring.B, ~silent)
 
-    def __init__(self, plant: Plant, locality: Locality, columns: Indices) -> None:
-        self._network, self._locality = plant.network, locality
-        self._A, self._B = plant.A.astype(bool), plant.B.astype(bool)
-        self._taps: dict[int, tuple[Sparse, Sparse]] = {}  # the patterns of Rc(k) and Mc(k)
-        self._estimates: list[Mask] = []  # the pattern of delta, which is that of (I + Delta)^-1
-        self.states: list[Mask] = [np.arange(plant.n)[:, None] == columns]
-        self.inputs: list[Mask] = []
 
-    def extend(self, steps: int) -> None:
-        """Work out the patterns up to step `steps`."""
-        for k in range(len(self.inputs) + 1, steps + 1):
-            # Patterns only grow with time, so a tap like the one before it adds nothing.
-            if k <= 2 or self._locality.reach(k) > self._locality.reach(k - 1):
-                self._taps[k] = link_patterns(self._network, self._locality.reach(k))
-            relayed = (Rc @ self._estimates[k - i] for i, (Rc, _) in self._taps.items() if i > 1)
-            self._estimates.append(reduce(or_, relayed, self.states[-1]))
-            heard = (Mc @ self._estimates[k - i] for i, (_, Mc) in self._taps.items())
-            self.inputs.append(reduce(or_, heard))
-            self.states.append(self._A @ self.states[-1] | self._B @ self.inputs[-1])
+def _carry(graph: Sparse, messages: list[tuple[Bits, float]]) -> Bits:
+    """Who gets any of these messages, each sent so many hops. The farthest comes first."""
+    got = messages[0][0]
+    for (_, hops), (following, its_hops) in zip(messages, [*messages[1:], (got, 0)], strict=True):
+        if math.isinf(hops):  # no limit, not even that of a path
+            return np.broadcast_to(np.bitwise_or.reduce(got), got.shape)
+        for _ in range(int(hops - its_hops)):
+            before, got = got, got | _any(graph, got)
+            if (got == before).all():
+                break
+        got = got | following
+    return got
 
-    def column(self, c: int, steps: int) -> tuple[list[Indices], list[Indices]]:
-        """For the c-th of the columns, the states up to step `steps + 1` and the inputs before."""
-        self.extend(steps)
-        return (
-            [pattern[:, c].nonzero()[0] for pattern in self.states[: steps + 1]],
-            [pattern[:, c].nonzero()[0] for pattern in self.inputs[:steps]],
-        )
+
+def _any(pattern: Sparse, bits: Bits) -> Bits:
+    """The Boolean product `pattern @ bits`."""
+    result = np.zeros((pattern.shape[0], bits.shape[1]), np.uint64)
+    rows = np.flatnonzero(sets.sizes(pattern))
+    result[rows] = np.bitwise_or.reduceat(bits[pattern.indices], pattern.indptr[rows])
+    return result
+
+
+def _pack(flags: Mask) -> Bits:
+    return np.packbits(np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64))), axis=1).view(np.uint64)
+
+
+def _unpack(bits: Bits, width: int) -> Mask:
+    return np.unpackbits(bits.view(np.uint8), axis=1, count=width).view(bool)

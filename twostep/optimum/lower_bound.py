@@ -1,59 +1,73 @@
-"""A cost that no stabilising controller on the support can beat, whatever its order.
+"""A cost that no stabilising controller on the network can beat, whatever its order.
 
-An input cannot react to a disturbance before it could have heard of it. For one disturbance, that
-is a time-varying LQR problem in which the set of inputs grows. `docs/lower-bound.md` has the proof.
+An input cannot react to a disturbance before it could have heard of it. `docs/lower-bound.md` has
+the proofs.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from twostep.errors import Skipped
-from twostep.local import limits
-from twostep.local.plants import LocalPlants
-from twostep.model.checks import Array, Indices
+from twostep.linalg.riccati import Solution
+from twostep.local import limits, sets
+from twostep.local.relaxed import RelaxedBatch
+from twostep.model.checks import Array, Mask
+from twostep.model.estimate import Estimate
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import Locality
-from twostep.monitor import progress
-from twostep.optimum.awareness import Awareness
-from twostep.optimum.local_lqr import window_riccati
-from twostep.optimum.lqr import Lqr, lqr
+from twostep.optimum.awareness import silences
+from twostep.optimum.informed import InputResponse, informed
+from twostep.optimum.lqr import Lqr
+from twostep.optimum.readings import readings_bound
+from twostep.optimum.windows import Solved, WindowSolver
 
-_MOST_STEPS = 512
-_WORK = 4e10  # sum over all columns and steps of (states in play)³: a few seconds
-_WINDOW_STATES = 300  # beyond dense size, windows are widened up to this
-_SAMPLE = 64  # and at most this many are sampled
+_FIRST_HALO = 4
+_HALO_A_DELAY = 2  # more hops for each step of delay, in which a disturbance spreads unchecked
+_TOLERANCE = 1e-8  # the share of the bound that is not worth more work, on the whole plant
+_WINDOW_TOLERANCE = 1e-5  # and on windows
+_WINDOW_LOSS = 1e-4  # the share of the LQR optimum that windows may lose, by a cautious estimate
 
 
 @dataclass(frozen=True)
 class LowerBound:
-    """The bound over the cost of unconstrained LQR, or None if that cost is zero or out of reach.
+    """The least cost on the network. All is None for a large plant that is not local.
 
     Attributes:
-        exact: false beyond dense size, where the bound is estimated from a sample of windows.
+        ratio: `cost` over the cost of unconstrained LQR; None if that is zero.
+        exact: false where the cost of LQR, and so `ratio`, is an estimate from windows.
+        cost: the bound on `lqr_cost`. It is proved at any size.
+        optimum: the cost of unconstrained LQR. An estimate errs on the low side only.
     """
 
     ratio: float | None
     exact: bool = True
+    cost: float | None = None
+    optimum: Estimate | None = None
 
     def metrics(self) -> dict[str, float]:
-        """The bound under its name in a record."""
-        return {} if self.ratio is None else {"lqr_lower_bound_ratio": self.ratio}
+        """The bound under its names in a record."""
+        named = {"lqr_lower_bound": self.cost, "lqr_lower_bound_ratio": self.ratio}
+        return {name: value for name, value in named.items() if value is not None}
 
     @property
     def estimated(self) -> tuple[str, ...]:
         """The names of `metrics` that are estimates."""
-        return () if self.exact else tuple(self.metrics())
+        return () if self.exact or self.ratio is None else ("lqr_lower_bound_ratio",)
 
 
-def lower_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) -> LowerBound:
-    """The least `lqr_cost_ratio` that any stabilising controller obeying `locality` could have.
+def lower_bound(
+    plant: Plant, locality: Locality, optimal: Lqr | None = None, *, workers: int = 1
+) -> LowerBound:
+    """The least `lqr_cost` that any stabilising controller obeying `locality` could have.
 
     Args:
         plant, locality: the plant, and what the controller may communicate.
-        optimal: `lqr(plant)`, if it is at hand. With it, the bound is exact at any size.
+        optimal: `lqr(plant)`, if it is at hand. With it, the plant is taken whole at any size.
+        workers: threads for the windows of a large plant.
 
     Returns:
         The `LowerBound`.
@@ -64,83 +78,53 @@ def lower_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) ->
         1.013721
     """
     plant = as_plant(plant)
-    if locality.unconstrained:
-        return LowerBound(1.0)
-    if optimal or plant.n <= limits.DENSE_STATES:
-        P = (optimal or lqr(plant)).P
-        bound, optimum = _bound(plant, P, locality, np.arange(plant.n), _WORK, 1e-8), np.trace(P)
-        return LowerBound(float(bound / optimum) if optimum > 0 else None)
+    if optimal is None and plant.n > limits.DENSE_STATES:
+        return window_bound(plant, locality, workers)
+    solver = WindowSolver(plant, _least_costs, lambda _: (locality,), "lower bound")
+    return _summed(
+        plant, locality, solver.whole(Solution(optimal.P, optimal.P) if optimal else None)
+    )
 
+
+def window_bound(plant: Plant, locality: Locality, workers: int = 1) -> LowerBound:
+    """The bound from relaxed windows, or from the whole plant where that is less work."""
+    solver = WindowSolver(plant, _least_costs, lambda _: (locality,), "lower bound", workers)
+    halo = _FIRST_HALO + min(math.ceil(_HALO_A_DELAY * locality.delay), _FIRST_HALO)
     try:
-        return _sampled(plant, locality)
+        return _summed(plant, locality, solver.widened(halo, _WINDOW_LOSS))
     except Skipped:  # the plant is not local
-        return LowerBound(None, exact=False)
+        return LowerBound(1.0 if locality.unconstrained else None, locality.unconstrained)
 
 
-def _sampled(plant: Plant, locality: Locality) -> LowerBound:
-    tiled, halo = LocalPlants(plant), 3
-    windows = tiled.windows(halo)
-    while halo < 24 and (wider := tiled.windows(halo := 2 * halo)).largest <= _WINDOW_STATES:
-        windows = wider
-    windows.require_tractable()
-    sample = windows.sample(int(np.clip(_WORK / 100 / windows.largest**3, 1, _SAMPLE)))
-    bound = optimum = 0.0
-    for done, (local, tile) in enumerate(sample.plants(plant), 1):
-        P = window_riccati(*(M.toarray()[None] for M in (local.A, local.B, local.Q, local.R)))[0]
-        bound += _bound(local, P, locality, tile, _WORK / 4 / len(sample), 1e-6)
-        optimum += P[tile, tile].sum()
-        progress("lower bound", done, len(sample))
-    return LowerBound(float(bound / optimum) if optimum > 0 else None, exact=False)
+def _summed(plant: Plant, locality: Locality, solved: Solved[Array]) -> LowerBound:
+    costs = np.zeros((2, plant.noise.shape[1]))
+    for windows, found in solved.results:
+        costs[:, windows.noises.indices] = sets.unpadded(windows.noises, found).T
+    optimum, extra = map(float, costs.sum(axis=1))
+    if solved.whole and not locality.unconstrained:
+        extra = max(extra, readings_bound(plant, locality, solved.whole.least))
+    ratio = 1.0 if locality.unconstrained else 1 + extra / optimum if optimum > 0 else None
+    exact = solved.whole is not None or locality.unconstrained
+    return LowerBound(ratio, exact, optimum + extra, Estimate(optimum, solved.loss))
 
 
-def _bound(
-    plant: Plant, P: Array, locality: Locality, columns: Indices, work: float, tolerance: float
-) -> float:
-    """The sum over `columns` of the least cost of that disturbance."""
-    awareness = Awareness(plant, locality, columns)
-    A, B, Q, R = (M.toarray() for M in (plant.A, plant.B, plant.Q, plant.R))
-    absurd, total = 1e12 * np.abs(P).max(), 0.0
-    for c, j in enumerate(columns):
-        # More steps only tighten the bound, so they grow while that pays and can be afforded.
-        best, done, steps = float(P[j, j]), 0, 4 + int(locality.delay)
-        while done < _MOST_STEPS:
-            states, inputs = awareness.column(c, min(steps, _MOST_STEPS))
-            effort = np.cumsum([float(len(x)) ** 3 for x in states[:-1]])
-            steps = max(int(np.searchsorted(effort, work / len(columns))), 1)
-            if steps <= done:
-                break
-            value = _least_cost(A, B, Q, R, P, states[: steps + 1], inputs[:steps])
-            if not value < absurd:  # a growing mode that no input hears of in time
-                break
-            settled = done and value - best <= tolerance * value
-            best, done, steps = max(best, value), steps, steps + max(steps // 2, 3)
-            if settled or len(inputs[done - 1]) == plant.m:
-                break
-        total += best
-    return total
+def _least_costs(batch: RelaxedBatch, solution: Solution, locality: Locality) -> Array:
+    """(windows, disturbances, 2): what each costs under LQR, and what the network adds at least."""
+    lqr_costs = np.einsum("cij,cij->cj", batch.noise, solution.least @ batch.noise)
+    whole = not batch.wiring.edge.nnz
+    found = informed(
+        InputResponse(batch.problem, solution.least),
+        batch.noise,
+        lqr_costs,
+        _noise_silences(batch, locality),
+        locality.delay,
+        _TOLERANCE if whole else _WINDOW_TOLERANCE,
+    )
+    return np.stack([lqr_costs, found.extra], axis=2)
 
 
-def _least_cost(
-    A: Array,
-    B: Array,
-    Q: Array,
-    R: Array,
-    P: Array,
-    states: Sequence[Indices],
-    inputs: Sequence[Indices],
-) -> float:
-    """The Riccati recursion, backwards from P, on the states and inputs in play at each step."""
-    after = states[-1]
-    P = P[after[:, None], after]
-    with np.errstate(all="ignore"):
-        for x, u in zip(states[-2::-1], inputs[::-1], strict=True):
-            A_k, B_k = A[after[:, None], x], B[after[:, None], u]
-            PA = P @ A_k
-            pull = B_k.T @ PA
-            try:
-                saving = pull.T @ np.linalg.solve(R[u[:, None], u] + B_k.T @ P @ B_k, pull)
-            except np.linalg.LinAlgError:
-                return np.inf
-            P, after = Q[x[:, None], x] + A_k.T @ PA - saving, x
-            P = (P + P.T) / 2
-    return float(P[0, 0])
+def _noise_silences(batch: RelaxedBatch, locality: Locality) -> Iterator[Mask]:
+    """An input has heard of a disturbance once it has heard of any state that it strikes."""
+    strikes = (batch.noise != 0).astype(np.float32)
+    for silent in silences(batch.wiring, locality):
+        yield ((~silent).astype(np.float32) @ strikes == 0) & batch.contained[:, None]

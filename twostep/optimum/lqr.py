@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from twostep.errors import InputError, SolverFailed
-from twostep.linalg.riccati import Regulator, stabilising_solution, unreachable_mode
+from twostep.linalg.riccati import SOLVED, Regulator, Solution, residual, solve, unreachable_mode
 from twostep.local import limits
 from twostep.model.checks import Array
 from twostep.model.plant import Plant
@@ -32,7 +32,7 @@ def lqr(plant: Plant) -> Lqr:
     """Solve `P = Q + A'PA - (A'PB + N) (R + B'PB)^-1 (B'PA + N')` for its stabilising solution.
 
     Where Q misses a mode on the unit circle, no stabilising law attains the best cost. P is then
-    that of `Q + 1e-12 I`, which is within about 1e-6 of the infimum.
+    the infimum, and K is the stabilising gain for `Q + 1e-12 I`, which comes close to it.
 
     Args:
         plant: of at most 1,000 states.
@@ -54,12 +54,27 @@ def lqr(plant: Plant) -> Lqr:
 
 def dense_lqr(plant: Plant) -> Lqr:
     """`lqr` without its limit on the size."""
+    solution = dense_solution(plant)
+    return Lqr(solution.least, regulator(plant).gain(solution.stabilising)[0])
+
+
+def known_lqr(plant: Plant, P: Array | None) -> Lqr | None:
+    """The law of a solution that a design found, if that does solve this plant's equation."""
+    if P is None or len(P) != plant.n or residual(problem := regulator(plant), P) > SOLVED:
+        return None
+    return Lqr(P, problem.gain(P)[0])
+
+
+def dense_solution(plant: Plant) -> Solution:
+    """The plant's Riccati solution, without a limit on its size."""
     problem = regulator(plant)
-    P = stabilising_solution(*problem.uncrossed())
-    if P is not None:
-        return Lqr(P, problem.gain(P)[0])
+    if (solution := solve(problem)) is not None:
+        return solution
     if (mode := unreachable_mode(problem.A, problem.B)) is None:
-        raise SolverFailed("the Riccati equation is too ill-conditioned to solve")
+        raise SolverFailed(
+            "the Riccati equation is too ill-conditioned to solve"
+            + (plant.time_hint or "; give every slow state a weight in Q")
+        )
     shown = f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
     cause = f"no input reaches the mode of A at {shown}{plant.time_hint}"
     raise InputError(f"the plant cannot be stabilised: {cause}")

@@ -8,68 +8,102 @@ are `2 L A S` in A and `2 weight C S` in C, where
 On windows, S and L are never formed: a forward and an adjoint impulse response stand in.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis.local_cost import Energy, LocalResponses, Responses
 from twostep.linalg.doubling import Diverges, solve_lyapunov, squares
+from twostep.local import sets
 from twostep.local.loops import batches
+from twostep.local.responses import LocalResponses, Responses, Steps
 from twostep.local.tiling import Windows
-from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.checks import Array, Sparse
 from twostep.model.loop import Loop
 
-_TOLERANCE = 1e-9  # tighter than analysis needs, so that a line search sees a smooth function
+_FADED = 1e-4  # lower than analysis needs, so that a line search sees a smooth function
+MOST_STEPS = 2000  # every one is kept for the adjoint
 
 
 class Gradient(NamedTuple):
-    """The cost, and its gradients in the taps of Delta and of the outputs, stacked from tap 1."""
+    """The gradients of `cost + unrest` in the stacked taps of Delta and of the outputs."""
 
     cost: float
     in_Delta: Sparse | Array
     in_outputs: Sparse | Array
+    unrest: float = 0.0
+    steps: int = 0  # that the slowest response on a window took to fade
 
 
-def dense_gradient(Delta: Array, outputs: Array, noise: Array, weight: Sparse) -> Gradient | None:
-    """The gradient of a `Loop` whose taps are given dense and stacked; None if it is unstable."""
+def companion(Delta: Array) -> Array:
+    """A `Loop`'s A, from its taps of Delta, dense and stacked."""
     size, width = Delta.shape
-    order = size // width
-    A, C = np.eye(size, k=width), np.hstack(np.split(outputs, order)[::-1])
-    A[-width:] = -np.hstack(np.split(Delta, order)[::-1])
+    A = np.eye(size, k=width)
+    A[-width:] = -np.hstack(np.split(Delta, size // width)[::-1])
+    return A
+
+
+def dense_gradient(
+    Delta: Array, outputs: Array, noise: Array, weight: Sparse, calm: Array | None = None
+) -> Gradient | None:
+    """The gradient of a `Loop` whose taps are given dense and stacked; None if it is unstable.
+
+    Args:
+        calm: the unrest is the variance of `calm * delta`.
+    """
+    size, width = Delta.shape
+    order, newest = size // width, slice(-width, None)
+    A, C = companion(Delta), np.hstack(np.split(outputs, order)[::-1])
     try:
         powers = list(squares(A))
     except Diverges:
         return None
-    driven = np.zeros_like(A)
-    driven[-width:, -width:] = noise @ noise.T
-    WC = weight @ C
+    WC, on_delta = weight @ C, np.zeros(width) if calm is None else calm**2
+    driven, seen = np.zeros_like(A), C.T @ WC
+    driven[newest, newest] = noise @ noise.T
+    seen[newest, newest] += np.diag(on_delta)
     S = solve_lyapunov(powers, driven)
-    L = solve_lyapunov([power.T for power in powers], C.T @ WC)
+    L = solve_lyapunov([power.T for power in powers], seen)
     WCS = WC @ S
-    stacked = (2 * np.vstack(np.hsplit(G, order)[::-1]) for G in (-L[-width:] @ A @ S, WCS))
-    return Gradient(float(np.vdot(WCS, C)), *stacked)
+    in_Delta, in_outputs = (
+        2 * np.vstack(np.hsplit(G, order)[::-1]) for G in (-L[newest] @ A @ S, WCS)
+    )
+    return Gradient(
+        float(np.vdot(WCS, C)), in_Delta, in_outputs, float(on_delta @ np.diag(S)[newest])
+    )
 
 
-def local_gradient(loop: Loop, pattern: Loop, windows: Windows) -> Gradient | None:
-    """The same from responses on windows, in the entries that are nonzero in `pattern`."""
-    local, (height, width) = LocalResponses(loop, pattern), loop.outputs[0].shape
-    cost = 0.0
-    in_outputs, in_Delta = _Sum((loop.order * height, width)), _Sum((loop.size, width))
+def local_gradient(
+    loop: Loop, pattern: Loop, windows: Windows, most_steps: int = MOST_STEPS
+) -> Gradient | None:
+    """The same from responses on windows, in the entries that are nonzero in `pattern`.
+
+    It is None if they have not faded within `most_steps`.
+    """
+    local, cost, longest = LocalResponses(loop, pattern), 0.0, 0
+    in_outputs, in_Delta = (
+        [_Sum(tap) for tap in taps] for taps in (pattern.outputs, pattern.Delta)
+    )
     for some in (windows[batch] for batch in batches(windows)):
         responses = local.on(some)
-        energy = Energy(responses, _TOLERANCE)
-        forward = list(energy)
-        if math.isinf(energy.value):
+        steps, forward = Steps(responses, _FADED, most_steps), []
+        for z, y, weighted in steps:
+            forward.append((z, weighted))
+            cost += float(np.vdot(y, weighted))
+        if (steps.fading | steps.growing).any():
             return None
-        cost += energy.value
+        if not forward:  # no disturbance strikes these tiles
+            continue
+        longest = max(longest, steps.taken)
         z, weighted = (np.hstack(signal) for signal in zip(*forward, strict=True))
-        adjoint = _adjoint(responses, [y for _, y in forward])
+        adjoint = sets.padded(some.members, _adjoint(responses, [y for _, y in forward]))
+        weighted = sets.padded(responses.rows, weighted)
         for tap, past in enumerate(np.split(z, loop.order)[::-1]):
-            in_outputs.add(weighted, responses.rows, past, some.members, tap * height)
-            in_Delta.add(-adjoint, some.members, past, some.members, tap * width)
-    return Gradient(cost, 2 * in_Delta.total(), 2 * in_outputs.total())
+            past = sets.padded(some.members, past).mT
+            in_outputs[tap].add(2 * (weighted @ past), responses.rows, some.members)
+            in_Delta[tap].add(-2 * (adjoint @ past), some.members, some.members)
+    stacked = (sp.vstack([tap.total() for tap in taps], "csr") for taps in (in_Delta, in_outputs))
+    return Gradient(cost, in_Delta=next(stacked), in_outputs=next(stacked), steps=longest)
 
 
 def _adjoint(responses: Responses, weighted: list[Array]) -> Array:
@@ -85,22 +119,17 @@ def _adjoint(responses: Responses, weighted: list[Array]) -> Array:
 
 
 class _Sum:
-    """A sparse matrix, summed from the outer products of signals on windows."""
+    """A matrix of a given pattern, summed from dense blocks on windows."""
 
-    def __init__(self, shape: tuple[int, int]) -> None:
-        self._shape = shape
-        self._parts: list[tuple[Array, Indices, Indices]] = []
+    def __init__(self, pattern: Sparse) -> None:
+        self._positions = sets.with_values(pattern, np.arange(pattern.nnz))
+        self._values = np.zeros(pattern.nnz)
 
-    def add(self, left: Array, rows: Sparse, right: Array, columns: Sparse, offset: int) -> None:
-        """Add `left @ right.T`, window by window, from row `offset` on."""
-        for c in range(rows.shape[0]):
-            i, j = slice(*rows.indptr[c : c + 2]), slice(*columns.indptr[c : c + 2])
-            row, column = np.meshgrid(rows.indices[i] + offset, columns.indices[j], indexing="ij")
-            self._parts.append((left[i] @ right[j].T, row, column))
+    def add(self, blocks: Array, rows: Sparse, columns: Sparse) -> None:
+        """Add the entries of the pattern from a stack of blocks on these rows and columns."""
+        inside = sets.restrict(self._positions, rows, columns)
+        np.add.at(self._values, inside.data, blocks[sets.stack_indices(inside, rows, columns)])
 
     def total(self) -> Sparse:
         """The sum."""
-        values, row, column = (
-            np.concatenate(part, axis=None) for part in zip(*self._parts, strict=True)
-        )
-        return sp.csr_array((values, (row, column)), self._shape)
+        return sets.with_values(self._positions, self._values)

@@ -1,13 +1,16 @@
 """Step two as one small least-squares problem a column, given the LQR solution of its window.
 
-For the LQR closed loop Phi, the error `E = [Rc; Mc] - Phi (I + Delta)` is `Mc - K Rc` passed
-through a filter that keeps energy. So, with `Omega = R + B'PB` and E weighted by Q and R,
+Let the desired closed loop have `u = K x + V(z) w`: that of LQR has V = 0, and the informed one a
+few taps. The error `E = [Rc; Mc] - Phi (I + Delta)` obeys the plant's dynamics from rest, so over
+an infinite horizon, in the weight of the LQR cost and with `Omega = R + B'PB`,
 
-    ‖E‖² = sum over k of ‖Mc(k) - K Rc(k)‖²_Omega
+    ‖E‖² = sum over k of ‖(Mc - K Rc - V (I + Delta))(k)‖²_Omega
 
-over an infinite horizon, and Phi itself is never needed.
+Phi itself is never needed. E and Delta are both filters of the taps, so the quadratic form of each
+is made of that filter's autocorrelations.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,106 +20,203 @@ from twostep.linalg.riccati import Regulator
 from twostep.local import sets
 from twostep.local.plants import PlantWindows
 from twostep.model.checks import Array, Indices, Mask, Sparse
+from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
-from twostep.monitor import phase
-from twostep.optimum.local_lqr import window_riccati
+from twostep.solvers import tap_maps
+
+_TRACE = 1e-13  # of a ridge, which settles entries that change neither E nor Delta
 
 
 @dataclass(frozen=True, eq=False)
-class ColumnBatch:
-    """All that a worker needs for the columns of the tiles of some windows.
+class Columns:
+    """The entries of the taps in the columns that a batch of windows answers for.
 
     Attributes:
-        matrices: A, B, Q and R of the windows.
         window: the window of each column.
         starts: column c has the entries `starts[c]` to `starts[c + 1]`; the first is fixed at 1.
         tap, local: each entry's tap, from 0, and its index in the window's `[x; u]`.
     """
 
-    matrices: Regulator
     window: Indices
     starts: Indices
     tap: Indices
     local: Indices
 
+    def groups(self) -> list[tuple[Indices, Indices, Mask]]:
+        """Columns of like length: their windows, their entries padded, and which are real."""
+        lengths, groups = np.diff(self.starts), []
+        for columns in sets.batches(lengths):
+            offsets = np.arange(lengths[columns].max())
+            real = offsets < lengths[columns, None]
+            groups.append((self.window[columns], self.starts[columns, None] + offsets * real, real))
+        return groups
 
-def column_batch(plant: Plant, windows: PlantWindows, patterns: Sparse) -> ColumnBatch:
-    """The problems of the columns of the windows' tiles, with `patterns` from `column_patterns`."""
+
+def columns_of(plant: Plant, windows: PlantWindows, patterns: Sparse, first_input: int) -> Columns:
+    """The columns of the windows' tiles, with `patterns` from `column_patterns`.
+
+    Args:
+        first_input: the number that the plant's first input has in `windows.inputs`.
+    """
     entries = patterns[windows.tiles.indices]
     window = sets.owners(windows.tiles)
     owner = window[sets.owners(entries)]
     tap, row = np.divmod(entries.indices, plant.n + plant.m)
     local = np.empty(len(row), dtype=np.int64)
-    for chosen, members, first, offset in (
+    for chosen, members, shift, offset in (
         (row < plant.n, windows.members, 0, 0),
-        (row >= plant.n, windows.inputs, plant.n, windows.largest),
+        (row >= plant.n, windows.inputs, first_input - plant.n, windows.largest),
     ):
-        position, _ = sets.locate(members, owner[chosen], row[chosen] - first)
+        position, _ = sets.locate(members, owner[chosen], row[chosen] + shift)
         local[chosen] = offset + position - members.indptr[owner[chosen]]
-    return ColumnBatch(windows.matrices(plant), window, entries.indptr, tap, local)
+    return Columns(window, entries.indptr, tap, local)
 
 
-def solve_batch(
-    batch: ColumnBatch, delta_weights: list[float], ridge: float, l1_weight: float
+def error_filter(problem: Regulator, K: Array, root: Array, V: Array) -> Array:
+    """(windows, taps, m, n + m): from `[Rc; Mc]` to E, with `root' root = Omega`."""
+    count, steps, m, n = V.shape
+    taps = np.zeros((count, steps + 1, m, n + m))
+    taps[:, 0, :, :n], taps[:, 0, :, n:] = -K, np.eye(m)
+    taps[:, :-1, :, :n] -= V
+    taps[:, 1:] += V @ np.concatenate([problem.A, problem.B], axis=2)[:, None]
+    return root[:, None] @ taps
+
+
+def residual_filter(problem: Regulator, state_weights: Array) -> Array:
+    """(windows, 2, n, n + m): from `[Rc; Mc]` to `I + Delta`, with its rows weighted."""
+    count, n, m = problem.B.shape
+    following = np.broadcast_to(np.eye(n, n + m), (count, n, n + m))
+    taps = np.stack([following, -np.concatenate([problem.A, problem.B], axis=2)], axis=1)
+    return np.sqrt(np.maximum(state_weights, 0))[:, None, :, None] * taps
+
+
+def autocorrelations(taps: Array, lags: int) -> Array:
+    """(windows, lags + 1, size, size): `sum(taps(k + lag)' taps(k))`, and then a block of zeros."""
+    count, length, _, size = taps.shape
+    lags = min(lags, length)
+    result = np.zeros((count, lags + 1, size, size))
+    for lag in range(lags):
+        late, early = (
+            part.reshape(count, -1, size) for part in (taps[:, lag:], taps[:, : length - lag])
+        )
+        np.matmul(late.mT, early, out=result[:, lag])
+    return result
+
+
+def quadratic_forms(
+    columns: Columns, filters: Sequence[Array], window: Indices, entry: Indices, real: Mask
+) -> list[Array]:
+    """For each filter's autocorrelations, its form in a group's entries; zero in the padding."""
+    local, tap = columns.local[entry], columns.tap[entry]
+    size = filters[0].shape[2]
+    # Entries are sorted by tap, so above the diagonal the lag is never negative.
+    upper = np.triu(np.ones((entry.shape[1],) * 2, dtype=bool))
+    pair = local[:, :, None] * size + local[:, None, :]
+    pair = np.where(upper, pair, pair.mT)
+    lag = np.where(
+        real[:, :, None] & real[:, None, :], abs(tap[:, :, None] - tap[:, None, :]), 2**30
+    )
+    forms = []
+    for lags in filters:
+        blocks = lags.shape[1]
+        block = window[:, None, None] * blocks + np.minimum(lag, blocks - 1)
+        forms.append(lags.take(block * size**2 + pair))
+    return forms
+
+
+def solve_columns(
+    columns: Columns,
+    error: Array,
+    residual: Array,
+    delta_weights: Sequence[float],
+    ridge: float = 0.0,
+    l1_weight: float = 0.0,
 ) -> tuple[Array, Array]:
     """Minimise `‖E‖² + weight ‖Delta‖² + ridge ‖v‖² + l1_weight ‖v‖₁` over the free entries v.
 
+    Args:
+        error, residual: the filters to E and to `I + Delta`.
+
     Returns:
-        For each weight, the value of every entry and the objective.
+        For each weight, the value of every entry, and the objective of every column.
     """
-    # Off the network, arrays may be misaligned, and NumPy then rounds differently.
-    problem = Regulator(*(np.require(M, requirements="A") for M in batch.matrices))
-    A, B = problem.A, problem.B
-    with phase("step_one"):
-        K, Omega = problem.gain(window_riccati(*problem.uncrossed()))
-    with phase("step_two"):
-        count, n, m = B.shape
-        miss = np.concatenate([-K, np.broadcast_to(np.eye(m), Omega.shape)], axis=2)  # u - K x
-        step = np.zeros((count, n + m, n + m))  # [A B], padded to a square
-        step[:, :n, :n], step[:, :n, n:] = A, B
-        forms = (miss.mT @ (Omega @ miss), step[:, :n].mT @ step[:, :n], step)
-
-        values = np.ones((len(delta_weights), len(batch.tap)))
-        objectives = np.zeros(len(delta_weights))
-        lengths = np.diff(batch.starts)
-        for columns in sets.batches(lengths):
-            offsets = np.arange(lengths[columns].max())
-            real = offsets < lengths[columns, None]
-            entry = batch.starts[columns, None] + offsets * real
-            error, residual = _grams(batch, forms, n, batch.window[columns], entry, real)
-            for i, weight in enumerate(delta_weights):
-                v, value = _solve(error + weight * residual, real[:, 1:], ridge, l1_weight)
-                values[i, entry[:, 1:][real[:, 1:]]] = v[real[:, 1:]]
-                objectives[i] += value
-    return values, objectives
+    order = int(columns.tap.max()) + 1
+    filters = [autocorrelations(taps, order) for taps in (error, residual)]
+    values = np.ones((len(delta_weights), len(columns.tap)))
+    objectives = np.zeros((len(delta_weights), len(columns.tap)))
+    for window, entry, real in columns.groups():
+        of_error, of_residual = quadratic_forms(columns, filters, window, entry, real)
+        state = columns.local[entry[:, 0]]
+        of_residual[:, 0, 0] -= residual[window, 0, state, state] ** 2  # the I of I + Delta
+        for i, weight in enumerate(delta_weights):
+            v, value = _solve(of_error + weight * of_residual, real[:, 1:], ridge, l1_weight)
+            values[i, entry[:, 1:][real[:, 1:]]] = v[real[:, 1:]]
+            objectives[i, entry[:, 0]] = value
+    return values, objectives[:, columns.starts[:-1]]
 
 
-def _grams(
-    batch: ColumnBatch,
-    forms: tuple[Array, Array, Array],
-    n: int,
-    window: Indices,
-    entry: Indices,
-    real: Mask,
-) -> tuple[Array, Array]:
-    """The quadratic forms of ‖E‖² and ‖Delta‖² in each column's entries; zero in the padding."""
-    size = forms[0].shape[1]
-    local, tap = batch.local[entry], batch.tap[entry]
-    pairs = ((window[:, None] * size + local) * size)[:, :, None] + local[:, None, :]
-    lag = np.where(real, tap, -2)[:, :, None] - np.where(real, tap, -4)[:, None, :]
-    error, square, step = (form.take(pairs) for form in forms)
-    same = lag == 0
-    cross = step * (lag == 1)  # Delta(k) pairs Rc(k + 1) with [A B] of tap k
-    residual = square * same - cross - cross.mT
-    np.einsum("cii->ci", residual)[...] += real & (local < n) & (tap > 0)
-    return error * same, residual
+def assemble(
+    plant: Plant, patterns: Sparse, solved: Indices, results: Sequence[tuple[Array, Array]]
+) -> Callable[[int | Indices], Controller]:
+    """The controller for the i-th weight, or for one weight a column, from `solve_columns`.
+
+    Args:
+        solved: the columns, in the order of the results.
+    """
+    last = latest(solved, plant.n)
+    values, objectives = (np.hstack(part) for part in zip(*results, strict=True))
+    # Each entry's place in the results, laid out as the taps are.
+    places = sets.with_values(patterns[solved], np.arange(values.shape[1]))
+    layout = tap_maps.to_taps(plant, patterns, places[last].data)
+
+    def controller(choice: int | Indices) -> Controller:
+        def filled(tap: Sparse) -> Sparse:
+            rows = choice if isinstance(choice, int) else choice[tap.indices]
+            return sets.with_values(tap, values[rows, tap.data])
+
+        objective = float(objectives[choice, last].sum())
+        return Controller(
+            map(filled, layout[0]), map(filled, layout[1]), Design("structured", objective)
+        )
+
+    return controller
 
 
-def _solve(H: Array, real: Mask, ridge: float, l1_weight: float) -> tuple[Array, float]:
-    free, g = H[:, 1:, 1:], H[:, 1:, 0]
+def latest(solved: Indices, count: int) -> Indices:
+    """Where each of `count` columns last stands in `solved`: a wider window replaces a narrower."""
+    last = np.zeros(count, dtype=np.int64)
+    np.maximum.at(last, solved, np.arange(len(solved)))
+    return last
+
+
+def inverse_forms(columns: Columns, error: Array, residual: Array, delta_weight: float) -> Array:
+    """For each column in turn, the inverse of its objective's form in its free entries, flat."""
+    order = int(columns.tap.max()) + 1
+    filters = [autocorrelations(taps, order) for taps in (error, residual)]
+    squares = (np.diff(columns.starts) - 1) ** 2
+    first = np.zeros(len(columns.tap), dtype=np.int64)
+    first[columns.starts[:-1]] = np.cumsum(squares) - squares
+    result = np.empty(squares.sum())
+    for window, entry, real in columns.groups():
+        of_error, of_residual = quadratic_forms(columns, filters, window, entry, real)
+        inverse = np.linalg.inv(_definite(of_error + delta_weight * of_residual, real[:, 1:], 0))
+        pairs = (real[:, 1:, None] & real[:, None, 1:]).reshape(len(real), -1)
+        result[(first[entry[:, :1]] + np.cumsum(pairs, axis=1) - 1)[pairs]] = inverse.ravel()[
+            pairs.ravel()
+        ]
+    return result
+
+
+def _definite(H: Array, real: Mask, ridge: float) -> Array:
+    """The part of H in the free entries, with its diagonal raised in place."""
+    free = H[:, 1:, 1:]
     diagonal = np.einsum("cii->ci", free)
-    # The trace of a ridge settles entries that change neither E nor Delta.
-    diagonal += np.where(real & (diagonal > 0), 1e-13 * diagonal, 1) + ridge
+    diagonal += np.where(real & (diagonal > 0), _TRACE * diagonal, 1) + ridge
+    return free
+
+
+def _solve(H: Array, real: Mask, ridge: float, l1_weight: float) -> tuple[Array, Array]:
+    free, g = _definite(H, real, ridge), H[:, 1:, 0]
     v = minimise_quadratic(free, g, l1_weight)
-    value = H[:, 0, 0].sum() + np.vdot(v, np.einsum("cij,cj->ci", free, v) + 2 * g)
-    return v, float(value + l1_weight * np.abs(v).sum())
+    value = H[:, 0, 0] + np.einsum("ci,ci->c", v, np.einsum("cij,cj->ci", free, v) + 2 * g)
+    return v, value + l1_weight * np.abs(v).sum(axis=1)

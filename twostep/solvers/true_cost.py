@@ -5,8 +5,9 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from twostep.analysis.local_cost import LocalResponses
+from twostep.analysis.local_cost import fitting_windows
 from twostep.local import limits, sets
+from twostep.local.responses import LocalResponses
 from twostep.local.tiling import Windows
 from twostep.model.checks import Array
 from twostep.model.controller import Controller
@@ -14,14 +15,22 @@ from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import stack
+from twostep.model.weights import root
 from twostep.solvers import tap_maps
-from twostep.solvers.gradient import dense_gradient, local_gradient
+from twostep.solvers.descent import Point
+from twostep.solvers.gauss_newton import frequencies, gauss_newton
+from twostep.solvers.gradient import MOST_STEPS, companion, dense_gradient, local_gradient
+
+# The Gauss-Newton matrix is formed up to so many free entries, at so many places within a tap. An
+# iteration then takes a few tenths of a second.
+_MOST_ENTRIES, _MOST_PLACES, _MOST_STATES = 2500, 500, 100
+# On windows, a loop that takes this many times as long to fade as the first one counts as unstable.
+# That keeps internal modes away from the unit circle, and every step of the descent quick.
+_SLOWDOWN = 3
 
 
 class TrueCost:
-    """Call it with the free entries of the taps to get the cost and its gradient.
-
-    The cost of an unstable controller is infinite.
+    """Call it with the free entries of the taps to get the `Point`, infinite where it is unstable.
 
     Args:
         start: a stable controller on the support; on a large plant, it sets the windows' width.
@@ -31,49 +40,106 @@ class TrueCost:
     def __init__(
         self, plant: Plant, support: Support, start: Controller, dense: bool | None = None
     ) -> None:
-        self._plant, self._patterns = plant, tap_maps.column_patterns(support)
-        self._free = sets.local_indices(self._patterns) > 0
-        self._where = (self._patterns.indices, sets.owners(self._patterns))  # in Z
+        self._plant, self._order = plant, support.order
+        self.patterns = tap_maps.column_patterns(support)
+        self.free = sets.local_indices(self.patterns) > 0
+        self._where = (self.patterns.indices[self.free], sets.owners(self.patterns)[self.free])
         self._to_Delta = tap_maps.delta_map(plant, support.order)
         self._windows: Windows | None = None
+        self._calm: Array | None = None
+        self._most_steps = MOST_STEPS
         affordable = dense is None and limits.fits_dense(plant, plant.n * support.order)
         if dense or (affordable and plant.n <= limits.SMALL_LOOP):
             return
         # Every entry of the taps and of Delta that the support allows, nonzero now or not.
-        loop, allowed = (
-            start.close(plant),
-            sp.csr_array(self._to_Delta.astype(bool) @ self._patterns.T),
-        )
+        loop = start.close(plant)
+        allowed = sp.csr_array(self._to_Delta.astype(bool) @ self.patterns.T)
         Delta = tuple(allowed[k : k + plant.n] for k in range(0, allowed.shape[0], plant.n))
         self._pattern = Loop(plant, Delta, support.R, support.M, loop.noise)
-        windows = LocalResponses(loop, self._pattern).fitting_windows()
+        windows = fitting_windows(LocalResponses(loop, self._pattern))
         self._windows = None if affordable and windows.whole else windows
+
+    @property
+    def dense(self) -> bool:
+        """Whether the cost comes from Lyapunov equations."""
+        return self._windows is None
+
+    @property
+    def has_curvature(self) -> bool:
+        """Whether the problem is small enough for `curvature`."""
+        row, column = self._where
+        if not self.dense or len(row) > _MOST_ENTRIES or self._plant.n > _MOST_STATES:
+            return False
+        places = row % (self._plant.n + self._plant.m) * self._plant.n + column
+        return len(np.unique(places)) <= _MOST_PLACES
+
+    def calm(self, share: float, impulse_costs: Array) -> None:
+        """Add the variance of delta to a dense objective, as about this share of the cost.
+
+        An internal mode that cancels out of x and u is free to drift to the unit circle. This term
+        sees it. Where W is singular, a like share of noise strikes every state, to excite it.
+        """
+        plant = self._plant
+        self._calm, self._noise = (
+            np.sqrt(share * np.maximum(impulse_costs, 0)),
+            plant.noise.toarray(),
+        )
+        if self._noise.shape[1] < plant.n:
+            each = share * (plant.covariance.diagonal() @ impulse_costs) / plant.n
+            faint = np.divide(each, impulse_costs, out=np.zeros(plant.n), where=impulse_costs > 0)
+            self._noise = np.hstack([self._noise, np.diag(np.sqrt(faint))])
 
     def entries(self, controller: Controller) -> Array:
         """The free entries of a controller that has at most the support's order."""
         Z = sp.vstack(stack(controller.Rc, controller.Mc), format="csr")
-        Z.resize(self._patterns.shape[::-1])
-        return np.asarray(Z[self._where])[self._free]
+        Z.resize(self.patterns.shape[::-1])
+        return np.asarray(Z[self._where]) if self.free.any() else np.zeros(0)
 
     def controller(self, entries: Array) -> Controller:
         """The controller with these free entries."""
-        return Controller(*tap_maps.to_taps(self._plant, self._patterns, self._all(entries)))
+        values = np.ones(len(self.free))
+        values[self.free] = entries
+        return Controller(*tap_maps.to_taps(self._plant, self.patterns, values))
 
-    def __call__(self, entries: Array) -> tuple[float, Array]:
+    def __call__(self, entries: Array) -> Point:
         plant = self._plant
         if self._windows is None:
-            Z = np.zeros(self._patterns.shape[::-1])
-            Z[self._where] = self._all(entries)
-            found = dense_gradient(self._to_Delta @ Z, Z, plant.noise.toarray(), plant.stage_weight)
+            Z = self._stacked(entries)
+            noise = plant.noise.toarray() if self._calm is None else self._noise
+            found = dense_gradient(self._to_Delta @ Z, Z, noise, plant.stage_weight, self._calm)
         else:
             loop = self.controller(entries).close(plant)
-            found = local_gradient(loop, self._pattern, self._windows)
+            found = local_gradient(loop, self._pattern, self._windows, self._most_steps)
+            if found and self._most_steps == MOST_STEPS:
+                self._most_steps = min(_SLOWDOWN * found.steps, MOST_STEPS - 1)
         if found is None:
-            return math.inf, np.zeros_like(entries)
+            return Point(entries, math.inf, np.zeros_like(entries), math.inf)
         in_Z = found.in_outputs + self._to_Delta.T @ found.in_Delta
-        return found.cost, np.asarray(in_Z[self._where])[self._free]
+        gradient = np.asarray(in_Z[self._where]) if len(entries) else entries
+        return Point(entries, found.cost + found.unrest, gradient, found.cost)
 
-    def _all(self, entries: Array) -> Array:
-        values = np.ones(len(self._free))
-        values[self._free] = entries
-        return values
+    def curvature(self, entries: Array) -> Array:
+        """The Gauss-Newton matrix of the objective, after `calm`.
+
+        With `T = [zI - A, -B]`, delta is `(T Z)^-1 w` and the closed loop is `Z (T Z)^-1`.
+        """
+        assert self._calm is not None
+        plant, Z = self._plant, self._stacked(entries)
+        height = plant.n + plant.m
+        z, weights = frequencies(np.linalg.eigvals(companion(self._to_Delta @ Z)), self._order)
+        delays = z[:, None] ** -np.arange(1, self._order + 1)
+        taps = np.tensordot(delays, Z.reshape(self._order, height, plant.n), 1)
+        T = z[:, None, None] * np.eye(plant.n, height) - sp.hstack([plant.A, plant.B]).toarray()
+        to_delta = np.linalg.inv(T @ taps)
+        back = to_delta @ T
+        to_cost = root(plant.stage_weight).T.toarray() @ (np.eye(height) - taps @ back)
+        left = np.concatenate([to_cost, self._calm[:, None] * back], axis=1)
+        row, column = self._where
+        return gauss_newton(
+            z, weights, left, to_delta @ self._noise, (*np.divmod(row, height), column)
+        )
+
+    def _stacked(self, entries: Array) -> Array:
+        Z = np.eye(*self.patterns.shape[::-1])
+        Z[self._where] = entries
+        return Z

@@ -2,6 +2,7 @@
 
 import scipy.sparse as sp
 
+from twostep.model.checks import Array
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
@@ -22,6 +23,11 @@ def lqr_truncated(plant: Plant, locality: Locality = UNCONSTRAINED) -> Controlle
     plant = as_plant(plant)
     with phase("step_one"), phase("solver"):
         K = lqr(plant).K
+    return truncated_gain(plant, locality, K)
+
+
+def truncated_gain(plant: Plant, locality: Locality, K: Array) -> Controller:
+    """The static controller with the entries of K that lie on the support."""
     with phase("step_two"):
         allowed = make_support(plant.network, locality, 1).M[0]
         design = Design("structured", locality=locality)

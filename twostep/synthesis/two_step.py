@@ -54,7 +54,7 @@ def two_step(
     checks.keywords(implement, options)
     checks.flag("escalate", escalate)
     weights = weight_ladder(delta_weight, 10, attempts)
-    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)
 
     def solve(weight: float) -> Controller:
         return implement(

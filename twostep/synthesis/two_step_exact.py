@@ -48,7 +48,7 @@ def two_step_exact(
     """
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
-    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)
     return implement_exactly(
         plant, desired, locality, order, size_norm=size_norm, tolerance=tolerance, solver=solver
     )

@@ -1,24 +1,31 @@
 """Two-step synthesis with nothing global in it: its time and memory grow in step with the plant."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 
-from twostep.errors import InputError, Skipped
-from twostep.local import sets
+from twostep.linalg.riccati import Regulator, solve_stack
 from twostep.local.plants import LocalPlants, PlantWindows
 from twostep.model import checks
-from twostep.model.checks import Sparse
-from twostep.model.controller import Controller, Design
+from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
-from twostep.parallel import dask_cluster, run_batches
+from twostep.parallel import run_batches, working_on
 from twostep.solvers import tap_maps
-from twostep.solvers.choice import SolverLike, as_solver
-from twostep.solvers.local_columns import column_batch, solve_batch
+from twostep.solvers.choice import SolverLike
+from twostep.solvers.local_columns import (
+    Columns,
+    assemble,
+    columns_of,
+    error_filter,
+    residual_filter,
+    solve_columns,
+)
+from twostep.synthesis.steps.direct import require_direct
 from twostep.synthesis.steps.escalation import first_certified, weight_ladder
 
 
@@ -41,7 +48,8 @@ def two_step_local(
     """Minimise `‖E‖² + delta_weight ‖Delta‖² + ridge ‖v‖² + l1_weight ‖v‖₁`, column by column.
 
     v holds the free entries of the taps. The desired closed loop is that of LQR, over an infinite
-    horizon, on a window around each tile of nodes. ‖E‖ is weighted by Q and R.
+    horizon, on a window around each tile of nodes. ‖E‖ is weighted as the cost is, and
+    ‖Delta‖ by the diagonal of Q, so neither the units of the inputs nor those of the cost matter.
 
     Args:
         plant, locality: the plant, and what the controller may communicate.
@@ -67,30 +75,26 @@ def two_step_local(
         1.021
     """
     plant = as_plant(plant)
-    if not as_solver(solver).prefers_structured:
-        raise Skipped("two_step_local solves its columns directly; use solver=auto")
+    require_direct(solver, "two_step_local")
     weights = weight_ladder(delta_weight, 4, attempts)
     penalties = checks.number("ridge", ridge), checks.number("l1_weight", l1_weight)
     hops = max(checks.whole("halo", halo), max(locality.reaches(order)) + 1)
-    tile, workers = checks.whole("tile", tile, 1), checks.whole("workers", workers, 1)
+    tile = checks.whole("tile", tile, 1)
     checks.flag("escalate", escalate)
-    if scheduler is not None and not isinstance(scheduler, str):
-        raise InputError(f"scheduler must be an address such as tcp://host:8786, got {scheduler!r}")
 
     with phase("modelling"):
         patterns = tap_maps.column_patterns(make_support(plant.network, locality, order))
         windows = LocalPlants(plant, tile).windows(hops)
         windows.require_tractable()
-    jobs = workers if scheduler is None else -1
 
-    def tries() -> Iterator[tuple[float, Controller]]:
+    def tries(jobs: int) -> Iterator[tuple[float, Controller]]:
         # The Riccati equations are most of the work, so one more pass serves all later weights.
         for some in filter(None, (weights[:1], weights[1:])):
             controllers = _solve(plant, windows, patterns, some, penalties, jobs)
             yield from zip(some, controllers, strict=True)
 
-    with nullcontext() if scheduler is None else dask_cluster(scheduler):
-        controller = first_certified(plant, tries(), jobs) if escalate else next(tries())[1]
+    with working_on(workers, scheduler) as jobs:
+        controller = first_certified(plant, tries(jobs), jobs) if escalate else next(tries(jobs))[1]
     return controller.with_design(locality=locality, desires_lqr=True)
 
 
@@ -102,19 +106,26 @@ def _solve(
     penalties: tuple[float, float],
     workers: int,
 ) -> Iterator[Controller]:
+    def cut(batch: Indices) -> tuple[Any, ...]:
+        some = windows[batch]
+        return some.matrices(plant), columns_of(plant, some, patterns, 0), weights, *penalties
+
     batches = windows.batches()
     with phase("solver"):
-        results = run_batches(
-            solve_batch,
-            lambda batch: (column_batch(plant, windows[batch], patterns), weights, *penalties),
-            batches,
-            "columns",
-            workers,
-        )
-    columns = windows.tiles[np.concatenate(batches)].indices  # in the order they were solved
-    solved, back = patterns[columns], np.argsort(columns)
-    for i in range(len(weights)):
-        values = sets.with_values(solved, np.concatenate([entries[i] for entries, _ in results]))
-        objective = sum(float(objectives[i]) for _, objectives in results)
-        taps = tap_maps.to_taps(plant, patterns, values[back].data)
-        yield Controller(*taps, Design("structured", objective))
+        results = run_batches(_solve_batch, cut, batches, "columns", workers)
+    solved = windows.tiles[np.concatenate(batches)].indices
+    return map(assemble(plant, patterns, solved, results), range(len(weights)))
+
+
+def _solve_batch(problem: Regulator, columns: Columns, *weights: Any) -> tuple[Array, Array]:
+    problem = problem.aligned()
+    with phase("step_one"):
+        P = solve_stack(problem).stabilising
+        K, Omega = problem.gain(P)
+    with phase("step_two"):
+        nothing = np.zeros((len(K), 0, *K.shape[1:]))
+        error = error_filter(problem, K, np.asarray(np.linalg.cholesky(Omega).mT, float), nothing)
+        # Q gives Delta the units of the cost. A state that has no cost has what it leads to.
+        own, to_go = np.einsum("cii->ci", problem.Q), np.einsum("cii->ci", P)
+        residual = residual_filter(problem, np.where(own > 0, own, to_go))
+        return solve_columns(columns, error, residual, *weights)

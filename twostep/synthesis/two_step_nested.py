@@ -59,7 +59,7 @@ def two_step_nested(
     checks.choice("delta_norm", delta_norm, ("l1_induced", "l1_columns", "l1_norm"))
     checks.choice("error_norm", error_norm, NORMS)
     checks.positive("tolerance", tolerance)
-    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)
     order = implementation_order(plant, desired, order)
     shared: dict[str, Any] = {
         "delta_weight": 0,

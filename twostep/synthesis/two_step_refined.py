@@ -1,12 +1,23 @@
 """A two-step controller, then descent on its true cost."""
 
+from dataclasses import replace
+
+from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
+from twostep.optimum.lower_bound import window_bound
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.steps.refinement import refine
-from twostep.synthesis.two_step_local import two_step_local
+from twostep.synthesis.steps.direct import require_direct
+from twostep.synthesis.steps.refinement import Stop, refined
+from twostep.synthesis.steps.weight_search import WEIGHTS
+from twostep.synthesis.two_step_informed import informed_design
+
+# Beyond so many states a step of descent takes longer than the lower bound does. The descent then
+# also ends once it is within so many tolerances of the bound.
+_COSTLY_STATES, _NEAR = 100, 10
 
 
 def two_step_refined(
@@ -20,17 +31,18 @@ def two_step_refined(
     tolerance: float = 1e-6,
     solver: SolverLike = "auto",
 ) -> Controller:
-    """`refine` the controller of `two_step_local`, which escalates `delta_weight` as needed.
+    """`refine` the controller of `two_step_informed`.
 
     To start from any other controller, call `refine` on it.
 
     Args:
         plant, locality: the plant, and what the controller may communicate.
         order: the number of taps. Raise it where the plant is very unstable or messages are late.
-        delta_weight: the start's weight on Delta; more of it buys a stable start with cost.
-        halo: hops around a tile that the start's Riccati equation sees.
+        delta_weight: the heaviest weight on Delta that the search for the start tries.
+        halo: the least hops around a tile that the start's windows hold.
         max_iterations: the most steps of descent.
-        tolerance: stop once ten steps lower the cost by less than this share.
+        tolerance: stop once the last few steps lower the cost by less than this share. Above
+            100 states, also stop within ten times this share of the lower bound.
         solver: only `auto` and `structured` apply.
 
     Returns:
@@ -42,8 +54,16 @@ def two_step_refined(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0137
     """
-    start = two_step_local(
-        plant, locality, order=order, delta_weight=delta_weight, halo=halo, solver=solver
+    plant = as_plant(plant)
+    require_direct(solver, "two_step_refined")
+    heaviest = checks.number("delta_weight", delta_weight)
+    weights = [*(weight for weight in WEIGHTS if weight < heaviest), heaviest]
+    order, halo = checks.tap_count("order", order), checks.whole("halo", halo)
+    stop = Stop(
+        checks.whole("max_iterations", max_iterations), checks.number("tolerance", tolerance)
     )
+    start = informed_design(plant, locality, order, weights, halo)
     with phase("step_two"), phase("solver"):
-        return refine(plant, start, max_iterations=max_iterations, tolerance=tolerance)
+        if plant.n > _COSTLY_STATES and (bound := window_bound(plant, locality).cost):
+            stop = replace(stop, cost=bound * (1 + _NEAR * stop.tolerance))
+        return refined(plant, start, locality, stop)

@@ -43,7 +43,7 @@ def two_step_tuned(
     plant = as_plant(plant)
     checked_order(plant, horizon, order)
     checks.keywords(implement, options)
-    desired = step_one.design(plant, horizon, zero_last_tap, solver)
+    desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)
 
     def solve(**weights: Any) -> Controller:
         return implement(plant, desired, locality, order, solver=solver, **weights, **options)

@@ -3,7 +3,7 @@ defaults:
   - objective@objective
   - _self_
 _target_: twostep.StepOne
-source: fir  # fir, riccati, gain (K in the file at path) or taps (Phi_x and Phi_u, likewise)
+source: fir  # fir, riccati, informed, gain (K in the file at path) or taps (Phi_x and Phi_u, likewise)
 path: null
 locality:  # how far a disturbance may spread; `constraint` binds the controller alone
   _target_: twostep.Locality

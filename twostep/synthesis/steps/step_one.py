@@ -23,6 +23,7 @@ from twostep.optimum.lqr import lqr
 from twostep.plants.designs import load_closed_loop, load_gain
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
+from twostep.synthesis.steps.informed_columns import informed_law
 
 _MOST_COST_RATIO = 1e8
 
@@ -104,13 +105,38 @@ def lqr_closed_loop(plant: Plant, horizon: int = 20) -> ClosedLoop:
         return closed_loop_of(plant, lqr(plant).K, horizon)
 
 
+def informed_closed_loop(plant: Plant, locality: Locality, horizon: int = 20) -> ClosedLoop:
+    """The first taps of the best closed loop in which no input moves before it could have heard.
+
+    It has `u = K x + V(z) w`, with the LQR gain K and the least correction V that keeps the inputs
+    silent. Over an infinite horizon, its cost is the lower bound from disturbances.
+
+    Args:
+        plant: of at most 1,000 states.
+        locality: what the controller may communicate.
+        horizon: the number of taps to keep.
+
+    Returns:
+        The `ClosedLoop`.
+    """
+    plant = as_plant(plant)
+    require_dense(plant, "a desired closed loop")
+    Phi_x, Phi_u = [np.eye(plant.n)], []
+    with phase("step_one"):
+        K, V = informed_law(plant, locality)
+        for k in range(checks.tap_count("horizon", horizon)):
+            Phi_u.append(K @ Phi_x[-1] + (V[k] if k < len(V) else 0))
+            Phi_x.append(plant.A @ Phi_x[-1] + plant.B @ Phi_u[-1])
+        return ClosedLoop(Phi_x[:-1], Phi_u)
+
+
 @dataclass(frozen=True)
 class StepOne:
     """Where a two-step method gets its desired closed loop.
 
     Attributes:
-        source: `fir` (standard SLS), `riccati`, `gain` (K in the file `path`), or `taps` (Phi_x and
-            Phi_u in the file `path`).
+        source: `fir` (standard SLS), `riccati`, `informed` (the best that the controller's
+            constraint allows), `gain` (K in the file `path`), or `taps` (Phi_x and Phi_u in it).
         locality, objective: for `fir`, the closed loop's own constraint and objective.
     """
 
@@ -120,7 +146,9 @@ class StepOne:
     objective: Objective = LQR_COST
 
     def __post_init__(self) -> None:
-        checks.choice("step_one.source", self.source, ("fir", "riccati", "gain", "taps"))
+        checks.choice(
+            "step_one.source", self.source, ("fir", "riccati", "informed", "gain", "taps")
+        )
         if (self.path is None) == (self.source in {"gain", "taps"}):
             raise InputError(
                 "step_one.path goes with step_one.source=gain or taps, and they need it"
@@ -129,12 +157,23 @@ class StepOne:
             raise InputError("step_one.locality and step_one.objective need step_one.source=fir")
 
     def design(
-        self, plant: Plant, horizon: int, zero_last_tap: bool, solver: SolverLike
+        self,
+        plant: Plant,
+        horizon: int,
+        zero_last_tap: bool,
+        solver: SolverLike,
+        constraint: Locality = UNCONSTRAINED,
     ) -> ClosedLoop:
-        """The desired closed loop. Taps from a file keep their own horizon."""
+        """The desired closed loop. Taps from a file keep their own horizon.
+
+        Args:
+            constraint: what the controller may communicate, which `informed` takes into account.
+        """
         require_dense(plant, "two-step synthesis")
         if self.source == "riccati":
             return lqr_closed_loop(plant, horizon)
+        if self.source == "informed":
+            return informed_closed_loop(plant, constraint, horizon)
         if self.path is not None:
             with untimed():
                 given = (load_gain if self.source == "gain" else load_closed_loop)(self.path)

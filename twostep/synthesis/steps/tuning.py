@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from itertools import product
 
+from twostep.analysis.advice import USUAL_ADVICE
 from twostep.analysis.local_cost import local_cost
 from twostep.errors import SolverFailed
 from twostep.model import checks
@@ -60,7 +61,7 @@ def tune(
     _search(cost, len(first))
     found = [(value, point, c) for point, (value, c) in tried.items() if c is not None]
     if not found:
-        raise SolverFailed(f"the solver gave up at each of {len(tried)} weights")
+        raise SolverFailed(f"the solver gave up at each of {len(tried)} weights; {USUAL_ADVICE}")
     value, point, controller = min(found, key=lambda attempt: attempt[0])
     history = tuple(
         {f"attempt_{name}": weight for name, weight in weights(point).items()}

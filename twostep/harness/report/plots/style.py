@@ -52,6 +52,8 @@ _SHIPPED = {
     "two_step_local": Style(GREEN, "X"),
     "two_step_soft": Style(GREEN, "o", ":"),
     "two_step_refined": Style(VERMILION, "*"),
+    "two_step_informed": Style(GREEN, "D", "--"),
+    "two_step_auto": Style(VERMILION, "P", "--"),
     "two_step_bounded": Style(VERMILION, "s", ":"),
 }
 _COLOURS = (ORANGE, SKY, GREEN, BLUE, VERMILION, PURPLE, BLACK)

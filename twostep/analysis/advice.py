@@ -1,0 +1,68 @@
+"""What to try next when a loop is not what was hoped for, and what to know when it seems to be."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from twostep.linalg.eigenvalues import radius
+from twostep.local import sets
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import Locality, link_patterns
+from twostep.optimum.lqr import Lqr
+
+USUAL_ADVICE = "use method=two_step_auto"
+_SLOW_MODE = 0.999  # the modulus above which an internal mode draws a warning
+_NAMED = 5  # inputs in one message
+
+
+def deaf_inputs(plant: Plant, locality: Locality, order: int) -> str | None:
+    """Names the inputs that drive the plant but may read no state, and says how to place them."""
+    network, reach = plant.network, locality.reach(max(order, locality.useful_order))
+    homes = network.input_nodes
+    has_state = np.bincount(network.state_node, minlength=network.size) > 0
+    if math.isinf(reach) or (sets.sizes(homes).max() <= 1 and has_state[homes.indices].all()):
+        return None
+    drives = np.bincount(plant.B.indices, minlength=plant.m) > 0
+    deaf = np.flatnonzero(drives & (sets.sizes(link_patterns(network, reach)[1]) == 0))
+    if not deaf.size:
+        return None
+    named = ", ".join(map(str, deaf[:_NAMED] + 1)) + (", ..." if len(deaf) > _NAMED else "")
+    nodes = network.labels[homes[[deaf[0]]].indices]
+    if len(nodes) > 1:
+        why = f"input {deaf[0] + 1} sits" if len(deaf) > 1 else "it sits"
+        why += f" at {len(nodes)} nodes that hear none in common; give the plant an input_node"
+        why += f" that puts it at one node, such as {nodes[0]}, or a graph that links them"
+    else:
+        why = f"node {nodes[0]} has none within reach; link it to one that has in the plant's graph"
+    return f"input{'s' * (len(deaf) > 1)} {named} can hear no state, since {why}"
+
+
+def unused_links(plant: Plant, locality: Locality, order: int) -> str | None:
+    """Says so if every message would arrive after the controller's last tap."""
+    useful = locality.useful_order
+    if not (plant.network.graph.nnz and locality.reach(order) < 1 <= locality.reach(useful)):
+        return None
+    remedy = USUAL_ADVICE if order == 1 else f"set method.order={useful} or more"
+    return f"no message arrives before tap {useful}, so order {order} uses no link; {remedy}"
+
+
+def slow_mode(plant: Plant, slowest: float | None, optimal: Lqr | None) -> str | None:
+    """Says so if the loop has a mode near the unit circle that is twice as slow as any of LQR's."""
+    if slowest is None or slowest <= _SLOW_MODE or optimal is None:
+        return None
+    optimum = radius(plant.A + plant.B @ optimal.K)
+    if 1 - optimum < 2 * (1 - slowest):
+        return None
+    return (
+        f"an internal mode has modulus {slowest:.6g} and LQR's slowest has {optimum:.4g}, so a "
+        "small error in the model could make this loop unstable"
+    )
+
+
+def obstacles(plant: Plant, controller: Controller, locality: Locality) -> Iterator[str]:
+    """What stands between the controller and its network. Each ends with its remedy."""
+    for find in (unused_links, deaf_inputs):
+        if found := find(plant, locality, controller.order):
+            yield found

@@ -1,0 +1,67 @@
+"""A quick look at a loop's cost and stability, to choose among controllers for one plant."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.analysis.cost import dense_cost
+from twostep.local import limits
+from twostep.local.loops import fastest_form
+from twostep.model.checks import Array
+from twostep.model.loop import Loop
+
+_PROBE_ENTRIES = 10_000  # states times probes: more tell closer costs apart, and take longer
+_MOST_PROBES = 32
+_FADED, _DIVERGED = 1e-2, 1e5  # the largest entry of a response, as a share of the first
+_WORK = 1e10  # multiply-adds for one loop: some seconds
+_LEAST_STEPS, _MOST_STEPS = 200, 5000
+_HIDDEN = 1e-3  # the size of an impulse on the states that no disturbance strikes
+
+
+class Probe(NamedTuple):
+    """What random disturbances show of a loop.
+
+    Attributes:
+        cost: infinite if they grow.
+        growth: how large each entry of delta has then become, or None where that is not known.
+    """
+
+    cost: float
+    growth: Array | None = None
+
+
+def probe(loop: Loop) -> Probe:
+    """The cost of the responses to a few random disturbances that strike all states at once.
+
+    Every loop of one plant gets the same ones, so two costs differ much less by chance than each
+    differs from the truth. A small loop is exact.
+    """
+    if loop.size <= limits.SMALL_LOOP:
+        return Probe(dense_cost(loop))
+    random, weight = np.random.default_rng(0), loop.plant.stage_weight
+    probes = min(math.ceil(_PROBE_ENTRIES / loop.width), _MOST_PROBES)
+    start = loop.noise @ random.choice([-1.0, 1.0], (loop.noise.shape[1], probes))
+    if loop.noise.shape[1] < loop.width:
+        start += _HIDDEN * (np.abs(start).max() or 1) * random.standard_normal(start.shape)
+    last_row, C = fastest_form(-sp.hstack(loop.Delta[::-1], "csr")), fastest_form(loop.C)
+    z = np.vstack([np.zeros((loop.size - loop.width, probes)), start])
+    first, costs, sizes = np.abs(z).max(), [], []
+    affordable = _WORK / (probes * sum(tap.nnz for tap in loop.Delta + loop.outputs))
+    for _ in range(int(np.clip(affordable, _LEAST_STEPS, _MOST_STEPS))):
+        y = C @ z
+        costs.append(np.vdot(y, weight @ y))
+        z = np.concatenate([z[loop.width :], last_row @ z])
+        sizes.append(np.abs(z[-loop.width :]).max())
+        if not sizes[-1] < _DIVERGED * first:
+            break
+        if len(costs) >= 4 * loop.order and max(sizes[-loop.order :]) <= _FADED * first:
+            break
+    # What is still to come is taken to shrink as the last quarter did against the one before.
+    span = max(len(costs) // 4, 1)
+    earlier, recent = sum(costs[-2 * span : -span]), sum(costs[-span:])
+    if max(sizes[-span:]) > max(sizes[-2 * span : -span], default=0):
+        return Probe(math.inf, np.abs(z).reshape(loop.order, loop.width, -1).max(axis=(0, 2)))
+    tail = recent**2 / (earlier - recent) if recent < earlier else 0.0
+    return Probe(float(sum(costs) + tail) / probes)

@@ -1,0 +1,161 @@
+"""Following a loop's impulse responses on windows until they have faded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.linalg.doubling import Diverges, response_sizes, solve_lyapunov, squares
+from twostep.local import limits, sets
+from twostep.local.loops import LocalLoop, LocalLoops, fastest_form, impulses
+from twostep.local.tiling import Windows
+from twostep.model.checks import Array, Mask, Sparse
+from twostep.model.loop import Loop
+from twostep.model.taps import joint_pattern
+
+_QUICK_STEPS = 300  # after so many, doubling finishes the windows that are small enough for it
+_MOST_STEPS = 20_000
+_DIVERGED = 1e16  # the growth in energy at which a response is taken to grow without end
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """All that it takes to follow the disturbances through a batch of windows.
+
+    Attributes:
+        start: the impulses, with one disturbance of each window in each column.
+        noises: the disturbances of each window.
+        rows: for each window, the entries of `[x; u]` that its responses reach.
+        C, weight: the loop's output on those rows, and the weight on it.
+    """
+
+    loop: LocalLoop
+    start: Array
+    noises: Sparse
+    rows: Sparse
+    C: Sparse | Array
+    weight: Sparse
+
+
+class LocalResponses(LocalLoops):
+    """Cuts the `Responses` of any batch of windows out of a loop.
+
+    Args:
+        pattern: a loop to lay the windows out for, whose nonzero entries contain this one's.
+    """
+
+    def __init__(self, loop: Loop, pattern: Loop | None = None) -> None:
+        pattern = pattern or loop
+        super().__init__(loop, pattern.Delta)
+        self.loop, self._homes = loop, sets.homes(loop.noise)
+        self._moves = sp.csr_array(joint_pattern(pattern.outputs).T)  # row j: what delta_j moves
+
+    @cached_property
+    def effect(self) -> Sparse:
+        """Row j: the size of the impulse that a unit of delta_j gives each state."""
+        return sp.csr_array(sum(map(abs, self.loop.Delta[1:]), abs(self.loop.Delta[0])).T)
+
+    def noises(self, windows: Windows) -> Sparse:
+        """The disturbances that each window answers for: those that strike its tile hardest."""
+        return sets.neighbours(windows.tiles, self._homes)
+
+    def on(self, windows: Windows) -> Responses:
+        """The responses to those disturbances."""
+        loop, members, noises = self.loop, windows.members, self.noises(windows)
+        rows = sets.neighbours(members, self._moves)
+        C = sp.hstack([sets.restrict(tap, rows, members) for tap in loop.outputs[::-1]], "csr")
+        weight = sets.restrict(loop.plant.stage_weight, rows, rows)
+        start = impulses(loop.noise, windows, noises)
+        return Responses(self.dynamics(windows), start, noises, rows, fastest_form(C), weight)
+
+
+class Steps:
+    """Iterating yields z, `C z` and `weight C z`, until every response has faded.
+
+    Attributes:
+        z: where the responses stand.
+        moved: for each state, the sum over time of the size of its responses together.
+        fading, growing: the windows with a response that has not faded, or grows without end.
+    """
+
+    def __init__(self, responses: Responses, faded: float, most: int = _MOST_STEPS) -> None:
+        self._responses, self._faded, self.most = responses, faded, most
+        loop = responses.loop
+        self.z, self.moved, self.taken = loop.impulse(responses.start), np.zeros(loop.width), 0
+        self._first = loop.window_sum @ responses.start**2
+        self.fading: Mask = self._first.any(axis=1)
+        self.growing: Mask = np.zeros_like(self.fading)
+
+    def __iter__(self) -> Iterator[tuple[Array, Array, Array]]:
+        responses, loop = self._responses, self._responses.loop
+        while self.fading.any() and self.taken < self.most:
+            for _ in range(max(loop.order, 4)):
+                y, newest = responses.C @ self.z, self.z[-loop.width :]
+                yield self.z, y, responses.weight @ y
+                self.moved += np.sqrt(np.einsum("ij,ij->i", newest, newest))
+                self.z, self.taken = loop.advance(self.z), self.taken + 1
+            # Each response must fade by itself: one slow one among many would hide in a mean.
+            energy = loop.window_sum @ self.squares()
+            self.growing |= ~(energy <= _DIVERGED * self._first).all(axis=1)
+            self.fading = (energy > self._faded**2 * self._first).any(axis=1) & ~self.growing
+            self.z[np.tile(self.growing @ loop.window_sum, loop.order) > 0] = 0
+
+    def squares(self) -> Array:
+        """(width, columns): the squares of z, summed over its blocks."""
+        blocks = self.z.reshape(self._responses.loop.order, -1, self.z.shape[1])
+        return np.einsum("kij,kij->ij", blocks, blocks)
+
+
+class Followed(NamedTuple):
+    """What the responses of a batch came to.
+
+    Attributes:
+        costs: of each disturbance; infinite for one that did not fade.
+        moved: for each state at an edge, the sum over time of the size of its responses.
+        left: for each state, the size of its responses when they were cut off.
+    """
+
+    costs: Array
+    moved: Array
+    left: Array
+
+
+def follow(responses: Responses, faded: float) -> Followed:
+    """Follow each response until it is down to the share `faded` of its first size."""
+    loop, rows = responses.loop, responses.rows
+    small = np.diff(loop.window_sum.indptr).max() * loop.order <= limits.DENSE_LOOP
+    steps = Steps(responses, faded, _QUICK_STEPS if small else _MOST_STEPS)
+    energy = np.zeros((rows.nnz, responses.start.shape[1]))
+    for _, y, weighted in steps:
+        energy += y * weighted
+    costs = sp.csr_array((np.ones(rows.nnz), np.arange(rows.nnz), rows.indptr)) @ energy
+    costs[steps.growing] = np.inf
+    for window in np.flatnonzero(steps.fading).tolist():
+        costs[window] += _finish(responses, steps, window) if small else np.inf
+    at_edge = np.zeros(loop.width, dtype=bool)
+    at_edge[loop.edge % loop.width] = True
+    left = np.sqrt(steps.squares().sum(axis=1))
+    return Followed(sets.unpadded(responses.noises, costs), steps.moved * at_edge, left)
+
+
+def _finish(responses: Responses, steps: Steps, window: int) -> Array | float:
+    """The cost still to come on one slow window, exactly. Its responses are then at an end."""
+    loop = responses.loop
+    states = np.arange(*loop.window_sum.indptr[window : window + 2])
+    rows = slice(*responses.rows.indptr[window : window + 2])
+    blocks = (loop.width * np.arange(loop.order)[:, None] + states).ravel()
+    A = np.eye(len(blocks), k=len(states))
+    A[-len(states) :] = sp.csr_array(loop.last_row[states][:, blocks]).toarray()
+    C, z = sp.csr_array(responses.C[rows][:, blocks]).toarray(), steps.z[blocks]
+    steps.z[blocks] = 0
+    try:
+        to_go = solve_lyapunov(squares(A.T), C.T @ (responses.weight[rows][:, rows] @ C))
+    except Diverges:
+        return np.inf
+    if loop.edge.size:
+        sizes, _ = response_sizes(A[None], (z @ z.T)[None], np.zeros((1, 0, len(A))))
+        steps.moved[states] += sizes[0, -len(states) :]
+    return np.einsum("ij,ij->j", z, to_go @ z)

@@ -1,0 +1,121 @@
+"""A tighter bound, for when the plant carries a disturbance faster than the messages do.
+
+The informed closed loop lets an input react to whatever the plant has carried to it, as if it knew
+which disturbance that was. A real controller sees only readings, so this bound constrains the map
+from an error in a reading to u. With `u = K x + Y(z) w`, that map is
+
+    (LQR's map) + G(z) Y(z) (I - A/z)
+
+and Y costs `sum(‖Omega^½ Y(k) W^½‖²)` on top of LQR. The first taps of the map must be zero where
+an input cannot have heard the reading. That is a least-norm problem, and any point of its dual is a
+bound.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from twostep.linalg.conjugate_gradients import maximise
+from twostep.linalg.riccati import Regulator
+from twostep.local.relaxed import RelaxedPlants
+from twostep.model.checks import Array, Mask
+from twostep.model.plant import Plant
+from twostep.model.support import Locality
+from twostep.model.weights import is_diagonal
+from twostep.optimum.awareness import silences
+from twostep.optimum.informed import InputResponse
+from twostep.optimum.lqr import regulator
+
+_MOST_TAPS = 40  # of the map that are constrained
+_WORK = 2e10  # multiply-adds in all: about two seconds
+_LEAST_ITERATIONS, _MOST_ITERATIONS = 100, 1000  # taps are given up to afford the least
+_TOLERANCE = 1e-10  # the share of the LQR optimum that is not worth another iteration
+# A direction that W does not excite is given this share of the variance, as the dual needs W's
+# inverse. The bound can then be high by this share of what a controller pays in such a direction.
+_FLOOR = 1e-10
+
+
+def readings_bound(plant: Plant, locality: Locality, P: Array) -> float:
+    """What the network adds to the LQR optimum at least, as far as a few seconds can show it."""
+    n, m = plant.n, plant.m
+    taps = sum(_work(k, m, n) * _LEAST_ITERATIONS <= _WORK for k in range(1, _MOST_TAPS + 1))
+    if taps <= locality.delay + 1:
+        return 0.0
+    local = RelaxedPlants(plant, None)
+    wiring = local.on(local.whole()).wiring
+    silent = list(islice(silences(wiring, locality, from_reading=True), taps))
+    if not plant.covariance.nnz or _implied(plant, silent, silences(wiring, locality)):
+        return 0.0
+    problem, W = regulator(plant), plant.covariance.toarray()
+    response = InputResponse(Regulator(*(M[None] for M in problem)), P[None])
+    innovation = np.array([np.eye(n), -problem.A])  # a reading's error e looks like w = e - A e/z
+    free = _filtered(response.free(len(silent)).reshape(-1, m, n), innovation)
+    W += np.diag(_FLOOR * np.where(np.diag(W) > 0, np.diag(W), np.diag(W).max()))
+    S = response.S(len(silent))[0]
+    return least_norm(S, innovation, W, free, np.vstack(silent), _TOLERANCE * np.vdot(P, W))
+
+
+def _implied(plant: Plant, of_readings: list[Mask], of_disturbances: Iterator[Mask]) -> bool:
+    """Whether the informed closed loop keeps these silences already, so that nothing is to gain.
+
+    Tap k of its map from readings is `Phi_u(k) - Phi_u(k-1) A`.
+    """
+    if not is_diagonal(plant.covariance):  # the other bound is then weaker than that loop's cost
+        return not of_readings
+    before = np.zeros((plant.m, plant.n), dtype=bool)
+    for silent in of_readings:
+        moves = ~next(of_disturbances, np.zeros_like(silent))[0]
+        if (silent[0] & (moves | (before @ plant.A.astype(bool)))).any():
+            return False
+        before = moves
+    return True
+
+
+def least_norm(
+    S: Array, innovation: Array, covariance: Array, free: Array, silent: Mask, enough: float
+) -> float:
+    """A lower bound on `‖Y covariance^½‖²`, given `free + S Y(z) innovation(z) = 0` if `silent`.
+
+    Args:
+        S: the Toeplitz matrix of `InputResponse`.
+        innovation: (taps, innovations, readings), what an error in a reading looks like.
+        free, silent: (taps, inputs, readings).
+        enough: the gain below which an iteration is not worth it.
+    """
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+    forward, M = whiten @ innovation, S @ S.T
+
+    def back(multiplier: Array) -> Array:
+        return _filtered(multiplier[::-1], forward.mT)[::-1].reshape(len(S), -1)
+
+    def apply(multiplier: Array) -> Array:
+        return _filtered((M @ back(multiplier)).reshape(*free.shape[:2], -1), forward) * silent
+
+    scale = silent / (np.diag(M).reshape(*free.shape[:2], 1) * (forward**2).sum(axis=(0, 1)))
+    iterations = min(int(_WORK / _work(*free.shape)), _MOST_ITERATIONS)
+    with np.errstate(all="ignore"):
+        multiplier = maximise(
+            apply,
+            lambda x: x * scale,
+            free * silent,
+            lambda x, y: np.array(np.vdot(x, y)),
+            enough,
+            iterations,
+        )
+        bound = 2 * np.vdot(multiplier, free) - np.sum((S.T @ back(multiplier)) ** 2)
+    return float(bound) if bound > 0 else 0.0
+
+
+def _filtered(taps: Array, by: Array) -> Array:
+    """The first taps of the product `taps(z) by(z)`."""
+    product = np.zeros((*taps.shape[:2], by.shape[2]))
+    for lag, factor in enumerate(by[: len(taps)]):
+        early = taps[: len(taps) - lag]
+        product[lag:] += (early.reshape(-1, len(factor)) @ factor).reshape(product[lag:].shape)
+    return product
+
+
+def _work(taps: int, inputs: int, readings: int) -> float:
+    """Multiply-adds in one iteration."""
+    return taps * inputs * readings * (taps * inputs + 4 * readings)

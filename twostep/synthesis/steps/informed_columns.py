@@ -1,0 +1,150 @@
+"""The informed closed loop and step two on it, window by window."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.linalg.riccati import Solution
+from twostep.local import sets
+from twostep.local.relaxed import RelaxedBatch, RelaxedWindows
+from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.support import Locality, make_support
+from twostep.monitor import phase
+from twostep.optimum.awareness import silences
+from twostep.optimum.informed import InputResponse, informed
+from twostep.optimum.windows import Solved, WindowSolver
+from twostep.solvers import tap_maps
+from twostep.solvers.local_columns import (
+    Columns,
+    assemble,
+    columns_of,
+    error_filter,
+    inverse_forms,
+    latest,
+    residual_filter,
+    solve_columns,
+)
+
+Result = TypeVar("Result")
+
+_TOLERANCE = 1e-6  # the share of the cost that is not worth a longer correction
+_WINDOW_LOSS = 2e-3  # of the LQR optimum, by a cautious estimate. The controller loses far less
+_MARGIN = 2  # hops of halo beyond the controller's reach: one for Delta, and one for V around it
+
+
+def informed_controllers(
+    plant: Plant,
+    locality: Locality,
+    order: int,
+    delta_weights: Sequence[float],
+    halo: int,
+    workers: int,
+    riccati: Array | None = None,
+) -> Callable[[int | Indices], Controller]:
+    """For the i-th weight, the taps that minimise `‖E‖² + weight ‖Delta‖²` on the informed loop.
+
+    Args:
+        riccati: the plant's Riccati solution, if it is at hand.
+    """
+    step_two = partial(solve_columns, delta_weights=delta_weights)
+    patterns, columns, solved = _on_columns(
+        plant, locality, order, step_two, halo, workers, riccati
+    )
+    whole = solved.whole
+    riccati = whole.least if whole and whole.least is whole.stabilising else None
+    design = assemble(plant, patterns, columns, [each for _, each in solved.results])
+    return lambda i: design(i).with_design(locality=locality, riccati=riccati)
+
+
+def inverse_curvature(
+    plant: Plant, locality: Locality, order: int, delta_weight: float, riccati: Array | None
+) -> Sparse:
+    """Roughly the inverse of the true cost's curvature in the free entries, column by column.
+
+    Near the optimum, the true cost less the bound is `‖E (I + Delta)^-1 W^½‖²`. Without the last
+    two factors, which couple the columns, that is step two's own objective. The weight on Delta
+    bounds a step along which E does not change.
+    """
+    inverses = partial(inverse_forms, delta_weight=delta_weight)
+    patterns, columns, solved = _on_columns(plant, locality, order, inverses, 0, 1, riccati)
+    counts = sets.sizes(patterns).astype(np.int64) - 1
+    starts = (np.cumsum(counts[columns] ** 2) - counts[columns] ** 2)[latest(columns, plant.n)]
+    owner = np.repeat(np.arange(plant.n), counts)  # the column of each free entry
+    indptr = np.append(0, np.cumsum(counts[owner]))
+    block, offset = np.repeat(np.arange(plant.n), counts**2), np.arange(indptr[-1])
+    offset -= (np.cumsum(counts**2) - counts**2)[block]
+    variances = plant.covariance.diagonal()
+    variances = np.where(variances > 0, variances, variances.max() or 1)
+    values = np.concatenate([each for _, each in solved.results])[starts[block] + offset]
+    indices = (np.cumsum(counts) - counts)[block] + offset % counts[block]
+    return sp.csr_array((values / (2 * variances[block]), indices, indptr), (len(owner),) * 2)
+
+
+def _on_columns(
+    plant: Plant,
+    locality: Locality,
+    order: int,
+    step_two: Callable[..., Result],
+    halo: int,
+    workers: int,
+    riccati: Array | None,
+) -> tuple[Sparse, Indices, Solved[Result]]:
+    """The columns' patterns, the order in which they were solved, and what `step_two` gave."""
+    with phase("modelling"):
+        patterns = tap_maps.column_patterns(make_support(plant.network, locality, order))
+
+    def arguments(windows: RelaxedWindows) -> tuple[Any, ...]:
+        return locality, columns_of(plant, windows, patterns, plant.n), step_two
+
+    solver = WindowSolver(plant, _solve_batch, arguments, "columns", workers)
+    with phase("solver"):
+        if riccati is None:
+            solved = solver.widened(max(halo, max(locality.reaches(order)) + _MARGIN), _WINDOW_LOSS)
+        else:
+            solved = solver.whole(Solution(riccati, riccati))
+    return patterns, np.concatenate([each.tiles.indices for each, _ in solved.results]), solved
+
+
+def informed_law(plant: Plant, locality: Locality) -> tuple[Array, Array]:
+    """K and the taps of V in `u = K x + V(z) w`, for a plant that is taken whole."""
+
+    def law(batch: RelaxedBatch, solution: Solution) -> tuple[Array, Array]:
+        response, V = _corrections(batch, solution.stabilising, locality)
+        return response.K[0], V[0]
+
+    return WindowSolver(plant, law, lambda _: (), "informed loop").whole().results[0][1]
+
+
+def _corrections(batch: RelaxedBatch, P: Array, locality: Locality) -> tuple[InputResponse, Array]:
+    """The LQR law, and the correction V to it for an impulse at each state."""
+    response = InputResponse(batch.problem, P)
+    found = informed(
+        response,
+        np.eye(P.shape[1])[None],
+        np.einsum("cii->ci", P),
+        silences(batch.wiring, locality),
+        locality.delay,
+        _TOLERANCE,
+        lengthen=not batch.wiring.edge.nnz,
+    )
+    return response, found.V
+
+
+def _solve_batch(
+    batch: RelaxedBatch,
+    solution: Solution,
+    locality: Locality,
+    columns: Columns,
+    step_two: Callable[..., Result],
+) -> Result:
+    problem, P = batch.problem, solution.stabilising
+    with phase("step_one"):
+        response, V = _corrections(batch, P, locality)
+    with phase("step_two"):
+        error = error_filter(problem, response.K, response.root, V)
+        return step_two(columns, error, residual_filter(problem, np.einsum("cii->ci", P)))

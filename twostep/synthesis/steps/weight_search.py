@@ -1,0 +1,103 @@
+"""Choosing the weight on Delta by stability and true cost, from a ladder of weights.
+
+A light weight gives a low cost, down to the one at which the loop turns unstable.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from twostep.analysis.probes import probe
+from twostep.analysis.verdict import is_stable
+from twostep.model.checks import Indices
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+
+WEIGHTS = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0)
+_FIRST_WEIGHT = 1e-4
+_FALLBACK_WEIGHT = 0.1  # where none is stable, this one tends to be the least unstable
+_GAIN = 1e-6  # the share of the cost that a lighter weight, and so a livelier delta, must bring
+
+# In a large plant, a few spots may force a heavy weight on all. Weights are then set column by
+# column, if the next rung up costs this share more, which suggests as much to gain.
+_STEEP = 2e-3
+_SPOT = 0.1  # the columns of a growing mode are those above this share of its largest entry
+_MOST_SPOTS = 60
+
+
+def best_weight(
+    plant: Plant,
+    design: Callable[[int | Indices], Controller],
+    weights: Sequence[float],
+    workers: int,
+) -> Controller:
+    """The stable controller of least cost, where `design` takes a rung, or one for each column."""
+    costs: dict[int, float] = {}
+
+    def nearest(weight: float) -> int:
+        return min(bisect_left(weights, weight), len(weights) - 1)
+
+    def cost(rung: int) -> float:
+        if rung not in costs and 0 <= rung < len(weights):
+            costs[rung] = probe(design(rung).close(plant)).cost
+        return costs.get(rung, math.inf)
+
+    def candidates() -> Iterator[tuple[int, Controller]]:
+        best = _least(cost, nearest(_FIRST_WEIGHT), len(weights))
+        if best > 0 and math.isinf(cost(best - 1)) and cost(best + 1) > cost(best) * (1 + _STEEP):
+            for controller in _spot_by_spot(plant, design, best - 1, len(weights), cost(best)):
+                yield best - 1, controller
+        # The probes can miss one unstable spot in a large plant. A heavier weight then mends it.
+        yield from ((i, design(i)) for i in range(best, len(weights)) if cost(i) < math.inf)
+
+    stable = (
+        each for each in candidates() if is_stable(each[1].close(plant), workers) is not False
+    )
+    rung, controller = next(stable, (nearest(_FALLBACK_WEIGHT), None))
+    history = tuple(
+        {"attempt_delta_weight": weights[i]}
+        | ({"attempt_lqr_cost": value} if value < math.inf else {})
+        for i, value in costs.items()
+    )
+    return (controller or design(rung)).with_design(
+        metrics={"delta_weight": weights[rung], "attempts": len(costs)},
+        history=history,
+        note=None if controller else "no weight on Delta gave a stable controller",
+    )
+
+
+def _least(cost: Callable[[int], float], first: int, count: int) -> int:
+    """Walk to the nearest minimum. A light weight may be unstable, so heavier ones come first."""
+    order = (*range(first, count), *range(first - 1, -1, -1))
+    best = start = next((i for i in order if cost(i) < math.inf), first)
+    while cost(best - 1) < cost(best) * (1 - _GAIN):
+        best -= 1
+    while best >= start and cost(best + 1) < cost(best):
+        best += 1
+    return best
+
+
+def _spot_by_spot(
+    plant: Plant,
+    design: Callable[[int | Indices], Controller],
+    rung: int,
+    count: int,
+    to_beat: float,
+) -> Iterator[Controller]:
+    """From an unstable rung, raise only the columns in which a mode grows; yield it if it wins."""
+    rungs = np.full(plant.n, rung)
+    units = np.sqrt(plant.covariance.diagonal())
+    units[units == 0] = units.max() or 1
+    for _ in range(_MOST_SPOTS):
+        found = probe((controller := design(rungs)).close(plant))
+        if found.growth is None:
+            if found.cost < to_beat:
+                yield controller
+            return
+        growth = found.growth / units
+        spot = (growth >= _SPOT * growth.max()) & (rungs < count - 1)
+        if not spot.any():
+            return
+        rungs[spot] += 1
