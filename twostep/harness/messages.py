@@ -7,15 +7,20 @@ from pathlib import Path
 from twostep.errors import TwostepError
 
 _LONGEST = 500  # characters; a solver's error may quote a whole matrix
+_CUT = " ... "
 
 Warn = Callable[[str], None]  # hears of what went wrong and cost no result
 
 
 def one_line(text: object, longest: int = _LONGEST) -> str:
-    """`text` without line breaks, control characters or passwords, cut to a readable length."""
+    """`text` without line breaks, control characters or passwords, cut to a readable length.
+
+    The cut is in the middle, as a message starts with its cause and ends with its remedy.
+    """
     line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
     line = without_passwords(line)
-    return line if len(line) <= longest else line[: longest - 3] + "..."
+    kept = (longest - len(_CUT)) // 2
+    return line if len(line) <= longest else line[:kept] + _CUT + line[-kept:]
 
 
 def explain(error: BaseException) -> str:

@@ -19,17 +19,20 @@ def test_a_terminal_gets_a_bar(monkeypatch, capsys):
     assert "25%" in err
 
 
-def test_a_pipe_gets_a_jobs_progress_as_lines(lab, monkeypatch):
+def test_a_pipe_gets_a_jobs_warnings_and_progress_while_it_runs(lab, monkeypatch):
     monkeypatch.setattr(display, "_PIPED_PROGRESS_EVERY_S", 0)
     lines = []
 
     class Listening(display.Display):
         def note(self, text):
             lines.append(str(text))
-            (lab.signals / "go").touch()
+            if "25%" in str(text):
+                (lab.signals / "go").touch()
 
-    run_sweep(lab.toy("method.act=wait"), lab.user, display=Listening())
-    assert "toy chain: waiting 25%" in lines
+    sweep = run_sweep(lab.toy("method.act=wait"), lab.user, display=Listening())
+    assert lines[:2] == ["warning: this takes a while", "toy chain: waiting 25%"]
+    assert lines.count(lines[0]) == 1
+    assert sweep.records[0].warnings == ["this takes a while"]
 
 
 def test_a_terminal_without_unicode(monkeypatch):

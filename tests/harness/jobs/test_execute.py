@@ -5,8 +5,13 @@ import pytest
 import twostep
 from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs.execute import execute
+from twostep.harness.jobs.remedies import after_death
 from twostep.harness.jobs.targets import allow_imports, build_method
 from twostep.harness.records.record import read_history
+from twostep.harness.records.table import table
+
+READ = "read the traceback in the job's job.log"
+LEAN = "use method=two_step_local, which needs the least memory"
 
 
 @pytest.fixture
@@ -32,6 +37,27 @@ def test_a_warning_about_the_plant_file_reaches_the_record(run, tmp_path):
     outcome = run("plant=file", f"plant.path={tmp_path}/plant.json")
     assert outcome.status == "solved"
     assert outcome.reason == "'state_nodes' is not read; did you mean state_node?"
+
+
+def test_neither_a_warning_nor_its_length_takes_the_remedy_off_a_reason(run, tmp_path, make_record):
+    (tmp_path / "plant.json").write_text('{"A": 0.5, "B": 1, "state_nodes": [1]}')
+    reason = run("plant=file", f"plant.path={tmp_path}/plant.json", "method.act=wordy").reason
+    assert reason.startswith("'state_nodes' is not read; did you mean state_node?; stuck at 0.1")
+    assert len(reason) < 600
+    assert table([make_record(reason=reason)]).plain.endswith("0.2; use solver=scs")
+
+
+@pytest.mark.parametrize(
+    ("method", "status", "ending"),
+    [
+        ("two_step", -9, f"perhaps for want of memory; {LEAN}"),
+        ("two_step_local", -9, "lower method.halo, which sets the size of its windows"),
+        ("two_step", 3, "exited with status 3; run it again with resume=true"),
+    ],
+)
+def test_a_process_that_dies_without_a_word(tmp_path, method, status, ending):
+    (job,) = make_plan([f"method={method}"]).jobs
+    assert after_death(job, status, tmp_path / "job.log").endswith(ending)
 
 
 def test_how_the_file_was_read_is_printed_once_and_recorded(lab):
@@ -63,8 +89,9 @@ def test_an_unstable_controller_is_kept_and_has_no_cost(run, tmp_path):
         ("infeasible", "infeasible", "nothing fits"),
         ("skipped", "skipped", "too large"),
         ("gave_up", "failed", "too many iterations"),
-        ("raise", "failed", "ZeroDivisionError: the [red]toy[/red] broke across lines"),
-        ("exit", "failed", "SystemExit: 0"),
+        ("raise", "failed", f"ZeroDivisionError: the [red]toy[/red] broke across lines; {READ}"),
+        ("exit", "failed", f"SystemExit: 0; {READ}"),
+        ("memory", "failed", f"out of memory (Unable to allocate 8 TiB); {LEAN}"),
     ],
 )
 def test_what_a_method_raises(run, tmp_path, act, status, reason):

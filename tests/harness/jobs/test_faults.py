@@ -16,7 +16,8 @@ def test_faults_are_recorded_and_the_others_go_on(lab):
     records = lab.records()
     statuses = ["failed", "failed", "solved", "infeasible", "skipped"]
     assert [record.status for record in records] == statuses
-    assert records[1].reason == "the job's process crashed (SIGSEGV)"
+    assert records[1].reason == "the job's process crashed (SIGSEGV); read the job's job.log"
+    assert f"(SIGSEGV); read results/sweeps/{records[1].job}/job.log\n" in done.err
     assert "the [red]toy[/red] broke" in done.out
     assert "Traceback" not in done.err
     for folder in finished_jobs(sweep_folders(lab.results)[0])[:2]:
@@ -35,7 +36,8 @@ def test_a_timeout_ends_native_code_and_every_child(lab):
     done = lab.run("method.act=hang,escape", "timeout_s=4", "hydra/launcher=joblib")
     assert done.status == 1
     ends = [(record.status, record.reason) for record in lab.records()]
-    assert ends == [("timeout", "no result within timeout_s=4")] * 2
+    remedy = "raise timeout_s, with resume=true to skip the finished jobs"
+    assert ends == [("timeout", f"no result within timeout_s=4; {remedy}")] * 2
     lab.assert_jobs_ended()
 
 

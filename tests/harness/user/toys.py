@@ -1,6 +1,7 @@
 """A user's own methods and plants, outside the package. The method misbehaves on request."""
 
 import ctypes
+import logging
 import os
 import signal
 import subprocess
@@ -16,6 +17,8 @@ from twostep.monitor import phase, progress
 
 ERRORS = {
     "raise": ZeroDivisionError("the [red]toy[/red] broke\nacross lines"),
+    "memory": MemoryError("Unable to allocate 8 TiB"),
+    "wordy": twostep.SolverFailed("stuck at " + "0.1, " * 500 + "0.2; use solver=scs"),
     "exit": SystemExit(0),
     "infeasible": twostep.Infeasible("nothing fits"),
     "skipped": twostep.Skipped("too large"),
@@ -62,6 +65,7 @@ def _misbehave(act, signals):
         _announce(signals, [subprocess.Popen(["sleep", "600"], start_new_session=True).pid])
         time.sleep(600)
     elif act == "wait":
+        logging.getLogger("twostep.toy").warning("this takes a while")
         _announce(signals, [os.getpid()])
         while not (signals / "go").exists():
             progress("waiting", 1, 4)

@@ -19,6 +19,7 @@ from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
 
 from twostep.errors import TwostepError
 from twostep.harness.config.launcher import Launcher
+from twostep.harness.jobs.remedies import for_want_of_time
 from twostep.harness.jobs.supervisor import Listener, Supervisor, Task, finish
 from twostep.harness.messages import explain, one_line, root_cause
 from twostep.harness.records.record import RESULT, Outcome, Record, read_record
@@ -49,7 +50,7 @@ def run_on_cluster(tasks: Sequence[Task], launcher: Launcher, listener: Listener
 def _run_task(task: Task) -> Record:
     """What runs on the node."""
     with closing(Supervisor(threading.Event())) as supervisor:
-        return supervisor.run(task, lambda *_: None)
+        return supervisor.run(task, lambda *_: None, lambda _: None)
 
 
 def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[_Handle]:
@@ -109,10 +110,14 @@ def _collect(handle: _Handle, task: Task, submitted: float) -> Record:
     cause = one_line(str(error).rpartition("\n---")[0].strip().rpartition("\n")[2]) if error else ""
     state = "" if error else handle.state
     if state == "TIMEOUT" or "timed-out" in cause:
-        outcome = Outcome("timeout", "no result within hydra.launcher.timeout_min")
+        key = "hydra.launcher.timeout_min"
+        outcome = Outcome("timeout", f"no result within {key}; {for_want_of_time(key)}")
+    elif state == "OUT_OF_MEMORY":
+        reason = f"task {handle.job_id} ran out of memory; raise hydra.launcher.mem_gb"
+        outcome = Outcome("failed", reason)
     else:
         how = cause or f"state {state}"
-        outcome = Outcome(
-            "failed", f"task {handle.job_id} was lost ({how}); see {handle.paths.stderr}"
-        )
+        log = handle.paths.stderr
+        remedy = f"read {log}" if log.exists() else "run it again with resume=true"
+        outcome = Outcome("failed", f"task {handle.job_id} was lost ({how}); {remedy}")
     return finish(task, outcome, submitted, host=None, threads=None)

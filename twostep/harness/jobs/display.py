@@ -11,7 +11,7 @@ from rich.progress import TimeElapsedColumn as Elapsed
 from rich.table import Column
 from rich.text import Text
 
-from twostep.harness.jobs.supervisor import LOG
+from twostep.harness.jobs.remedies import LOG, THE_LOG
 from twostep.harness.messages import count, one_line, short_path
 from twostep.harness.records.numbers import duration
 from twostep.harness.records.record import Record
@@ -85,7 +85,7 @@ class Display(Terminal):
             self._done += 1
             if folder in self._running:
                 self._bars.remove_task(self._running.pop(folder))
-            self._show_reading(record)
+            self._show_remarks(record)
             if record.bad_input:
                 self.error(record.reason or "")
                 return
@@ -93,8 +93,7 @@ class Display(Terminal):
             name = one_line(record.name)
             line = Text.assemble((position, "dim"), f" {name}  ", status_text(record.status))
             if not record.is_finding:
-                log = f" (see {short_path(folder / LOG)})" if (folder / LOG).exists() else ""
-                line.append(f": {record.reason}{log}")
+                line.append(f": {record.reason}".replace(THE_LOG, short_path(folder / LOG)))
             elif "solve_time_s" in record.metrics:
                 line.append(f"  {duration(record.metrics['solve_time_s'])}", "dim")
             self.note(line)
@@ -102,12 +101,14 @@ class Display(Terminal):
     def table(self, records: Sequence[Record]) -> None:
         """The final table, unless the errors above it have already said everything."""
         for record in records:  # those that were resumed have had no line
-            self._show_reading(record)
+            self._show_remarks(record)
         if not all(record.bad_input for record in records):
             width = self._out.width if self._out.is_terminal else math.inf
             self.note("")
             self.say(table(records, width))
 
-    def _show_reading(self, record: Record) -> None:
+    def _show_remarks(self, record: Record) -> None:
         if record.reading:
             self.inform("plant", record.reading)
+        for warning in record.warnings:  # a job on a cluster had no way to say them earlier
+            self.warn(warning)

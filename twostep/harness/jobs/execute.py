@@ -2,12 +2,9 @@
 
 import logging
 import math
-import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +12,11 @@ from twostep import Controller, Locality, LowerBound, Plant, evaluate, lower_bou
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.config.job import Job
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
+from twostep.harness.jobs.remedies import READ_THE_TRACEBACK, for_want_of_memory
 from twostep.harness.jobs.targets import allow_imports, build_locality, build_method, build_plant
-from twostep.harness.messages import explain, one_line
+from twostep.harness.messages import Warn, explain, one_line
 from twostep.harness.records.record import Outcome, write_history
-from twostep.harness.records.storage import writing_to
+from twostep.harness.records.storage import CannotWrite, writing_to
 from twostep.monitor import ProgressCallback, watch
 from twostep.optimum.lqr import require_stabilisable
 
@@ -31,10 +29,13 @@ def execute(
     folder: Path,
     on_progress: ProgressCallback,
     on_reading: Callable[[str], None] = lambda line: None,
+    on_warning: Warn = lambda line: None,
 ) -> tuple[Outcome, Scored | None]:
     """Run the job in this process, and save its controller and history in `folder`.
 
     `on_reading` hears how the plant's file was read, before a timeout or a crash can lose that.
+    `on_warning` hears at once of what the method or the analysis warns of. A reader's warning,
+    such as of a misspelt Q, belongs under the table, and so goes in front of the reason.
 
     Returns:
         How it ended, and the plant with the controller that was scored, if there is one.
@@ -45,42 +46,48 @@ def execute(
     try:
         allow_imports(job)
         locality, method = build_locality(job), build_method(job)
-        with _noting(remarks):
+        with _Warnings(remarks.append):
             plant = build_plant(job)
         if plant.reading:
             on_reading(one_line(plant.reading, _LONGEST_READING))
         identity = fingerprint(job, plant_digest(plant))
         require_stabilisable(plant)
-        try:
-            controller = _timed(lambda: method(plant, locality), on_progress, times)
-        except Infeasible:  # what the network allows is worth knowing all the same
-            bound = lower_bound(plant, locality)
-            raise
-        if not isinstance(controller, Controller):
-            got = type(controller).__name__
-            raise InputError(f"method {job.method} must return a twostep.Controller, got {got}")
-        # Before the analysis, which may be what fails or runs out of time.
-        _save(controller, folder)
-        outcome = _score(plant, controller, locality, job, on_progress)
+        with _Warnings(on_warning):
+            try:
+                controller = _timed(lambda: method(plant, locality), on_progress, times)
+            except Infeasible:  # what the network allows is worth knowing all the same
+                bound = lower_bound(plant, locality)
+                raise
+            if not isinstance(controller, Controller):
+                got = type(controller).__name__
+                raise InputError(f"method {job.method} must return a twostep.Controller, got {got}")
+            # Before the analysis, which may be what fails or runs out of time.
+            _save(controller, folder)
+            outcome = _score(plant, controller, locality, job, on_progress)
         design = plant, controller
     except (Exception, SystemExit) as error:
         outcome = _without_controller(job, error)
         outcome = replace(outcome, metrics=bound.metrics(), estimated=list(bound.estimated))
     metrics = _finite({**outcome.metrics, **times})
-    reason = "; ".join(filter(None, [outcome.reason, *dict.fromkeys(remarks)])) or None
+    reason = "; ".join(filter(None, [*dict.fromkeys(remarks), outcome.reason])) or None
     return replace(outcome, reason=reason, metrics=metrics, fingerprint=identity), design
 
 
-@contextmanager
-def _noting(remarks: list[str]) -> Iterator[None]:
-    """A reader's warning, such as of a misspelt Q, belongs under the table and not in a log."""
-    logger, handler = logging.getLogger("twostep"), BufferingHandler(sys.maxsize)
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        remarks += [one_line(record.getMessage()) for record in handler.buffer]
+class _Warnings(logging.Handler):
+    """Within its block, hands on each warning of the library as one line."""
+
+    def __init__(self, warn: Warn) -> None:
+        super().__init__(logging.WARNING)
+        self._warn = warn
+
+    def __enter__(self) -> None:
+        logging.getLogger("twostep").addHandler(self)
+
+    def __exit__(self, *error: object) -> None:
+        logging.getLogger("twostep").removeHandler(self)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._warn(one_line(record.getMessage()))
 
 
 def _timed(
@@ -128,10 +135,22 @@ def _without_controller(job: Job, error: BaseException) -> Outcome:
     status = {Infeasible: "infeasible", Skipped: "skipped"}
     return Outcome(
         next((name for kind, name in status.items() if isinstance(error, kind)), "failed"),
-        explain(error),
+        _reason(job, error),
         job.config["solver"].get("name"),
         bad_input=isinstance(error, InputError),
     )
+
+
+def _reason(job: Job, error: BaseException) -> str:
+    """The error, and then what to try next. The library's own errors already end with that."""
+    if isinstance(error, CannotWrite):
+        return f"{explain(error)}; make room there, or choose another results_dir"
+    if isinstance(error, TwostepError):
+        return explain(error)
+    if isinstance(error, MemoryError):
+        detail = f" ({one_line(error)})" if str(error) else ""
+        return f"out of memory{detail}; {for_want_of_memory(job)}"
+    return f"{explain(error)}; {READ_THE_TRACEBACK}"
 
 
 def _finite(numbers: Mapping[str, Any]) -> dict[str, float]:

@@ -34,4 +34,5 @@ def _work_through(queue: deque[Task], listener: Listener, stop: threading.Event)
             except IndexError:
                 return
             listener.progress(task, "", 0, 0)
-            listener.finished(task, supervisor.run(task, partial(listener.progress, task)))
+            record = supervisor.run(task, partial(listener.progress, task), listener.warn)
+            listener.finished(task, record)

@@ -1,7 +1,6 @@
 """Starting a worker process, and hearing from it or of its death."""
 
 import os
-import signal
 import subprocess
 import sys
 from collections.abc import Mapping
@@ -50,7 +49,7 @@ class WorkerProcess(ProcessGroup):
             self._connection.send(message)
 
     def receive(self, seconds: float) -> tuple[str, Any]:
-        """The worker's next message, ("silent", None) after `seconds`, or ("died", how)."""
+        """The worker's next message, ("silent", None) after `seconds`, or ("died", status)."""
         # Asked first, so that its last words are not lost. A child may hold the pipe open.
         alive = self.alive
         with suppress(EOFError, OSError):
@@ -60,19 +59,8 @@ class WorkerProcess(ProcessGroup):
                 return "silent", None
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(5)  # the pipe closes a moment before the status is there
-        return "died", _cause_of_death(self.process.returncode)
+        return "died", self.process.returncode
 
     def close(self) -> None:
         super().close()
         self._connection.close()
-
-
-def _cause_of_death(code: int | None) -> str:
-    if code is None:
-        return "the job's process stopped answering"
-    if code >= 0:
-        return f"the job's process exited with status {code}"
-    if -code == signal.SIGKILL:
-        return "the job's process was killed (SIGKILL), perhaps for want of memory"
-    names = {each.value: each.name for each in signal.Signals}
-    return f"the job's process crashed ({names.get(-code, f'signal {-code}')})"

@@ -15,12 +15,13 @@ import yaml
 from twostep import Controller, Plant
 from twostep.harness.config.job import Job
 from twostep.harness.jobs.process import WorkerProcess
+from twostep.harness.jobs.remedies import LOG, after_death, for_want_of_time
+from twostep.harness.messages import Warn
 from twostep.harness.records.record import Outcome, Record, write_record
 from twostep.harness.records.storage import remove_partial_files, write_text, writing_to
 from twostep.harness.records.sweep_folder import job_id
 from twostep.monitor import ProgressCallback
 
-LOG = "job.log"
 _TICK_S = 0.1  # how soon a running job is ended after Ctrl-C
 _FIGURES_S = 120  # a figure that takes longer is given up, and the job's result is kept
 _YAML = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -56,6 +57,9 @@ class Listener(Protocol):
     def progress(self, task: Task, stage: str, done: int, total: int) -> None:
         """The task is running, and `done` of the `total` parts of a long loop are finished."""
 
+    def warn(self, message: str) -> None:
+        """A running task warns of something."""
+
     def finished(self, task: Task, record: Record) -> None:
         """The task's folder is complete."""
 
@@ -67,7 +71,7 @@ class Supervisor:
         self._stop = stop
         self._process: WorkerProcess | None = None
 
-    def run(self, task: Task, on_progress: ProgressCallback) -> Record:
+    def run(self, task: Task, on_progress: ProgressCallback, on_warning: Warn) -> Record:
         """Run the task and write its record."""
         log = task.folder / LOG
         with writing_to(task.folder):
@@ -78,6 +82,7 @@ class Supervisor:
 
         limit = task.job.config["timeout_s"] or math.inf
         outcome, threads, ended, reading = None, None, None, None
+        warnings: list[str] = []
         started, deadline = time.time(), math.inf
         while True:
             if self._stop.is_set() and outcome is None:
@@ -98,13 +103,18 @@ class Supervisor:
                 kind == "died" or time.monotonic() >= deadline or (outcome and self._stop.is_set())
             ):
                 self.close()
-                late = Outcome("timeout", f"no result within timeout_s={limit:g}")
-                outcome = outcome or (Outcome("failed", content) if kind == "died" else late)
+                if kind == "died":
+                    outcome = outcome or Outcome("failed", after_death(task.job, content, log))
+                late = f"no result within timeout_s={limit:g}; {for_want_of_time('timeout_s')}"
+                outcome = outcome or Outcome("timeout", late)
                 break
             elif kind == "progress":
                 on_progress(*content)
+            elif kind == "warning" and content not in warnings:
+                warnings.append(content)
+                on_warning(content)
         assert outcome is not None
-        outcome = replace(outcome, reading=reading)
+        outcome = replace(outcome, reading=reading, warnings=warnings)
         return finish(task, outcome, started, ended, host=platform.node(), threads=threads)
 
     def close(self) -> None:

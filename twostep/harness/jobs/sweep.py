@@ -146,6 +146,9 @@ class _Collector:
     def progress(self, task: Task, stage: str, done: int, total: int) -> None:
         self.display.progress(task.folder, task.job.name, stage, done, total)
 
+    def warn(self, message: str) -> None:
+        self.display.warn(message)
+
     def finished(self, task: Task, record: Record) -> None:
         self.records[record.job] = record
         self.display.finished(task.folder, record)

@@ -70,7 +70,8 @@ def _bind(
         signature = inspect.signature(target)
     except (ImportError, ValueError, TypeError) as error:
         cause = explain(error.__cause__ or error)
-        raise InputError(f"{part}: cannot load _target_ {name}: {cause}") from None
+        remedy = f"correct {part}._target_, or name its module's folder with --config-dir"
+        raise InputError(f"{part}: cannot load _target_ {name}: {cause}; {remedy}") from None
     takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
     given = {**extra, **{key: value for key, value in node.items() if key not in _RESERVED}}
     keys = {
@@ -81,7 +82,8 @@ def _bind(
     try:
         signature.bind(*[None] * positional, **keys)
     except TypeError as error:
-        raise InputError(f"{part}: the config does not fit {name}: {error}") from None
+        cause = f"the config does not fit {name}: {error}"
+        raise InputError(f"{part}: {cause}; give {part} the keys that it takes") from None
     return partial(target, **keys)
 
 
@@ -99,4 +101,5 @@ def _instantiated(key: str, value: Any) -> Any:
         cause = root_cause(error)
         if isinstance(cause, TwostepError):
             raise cause from None
-        raise InputError(f"{key}: cannot build {value['_target_']}: {explain(cause)}") from error
+        problem = f"cannot build {value['_target_']}: {explain(cause)}"
+        raise InputError(f"{key}: {problem}; correct the keys under {key}") from error

@@ -1,8 +1,8 @@
 """The process in which jobs run, one after another, so that imports are paid once.
 
 For each `(job, folder, log, draw)` it sends ("started", threads), ("reading", line) if the plant
-is from a file, any number of ("progress", ...), ("outcome", outcome), and ("done", None) once the
-figures are drawn too.
+is from a file, any number of ("progress", ...) and ("warning", line), ("outcome", outcome), and
+("done", None) once the figures are drawn too.
 """
 
 import faulthandler
@@ -13,7 +13,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from twostep.harness.jobs.execute import execute
 from twostep.monitor import ProgressCallback
 
 _PROGRESS_EVERY_S = 0.1  # a tight loop must not spend its time on reporting
+_SENDING = threading.Lock()  # a method may report from several threads
 
 
 def serve(connection: Connection) -> None:
@@ -45,10 +46,11 @@ def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: C
         # Each timeout costs a fresh process. Were this on the clock, one would cause the next.
         importlib.import_module("cvxpy")
     connection.send(("started", _threads() or job.config["threads"]))
+    send = partial(_send, connection)
     outcome, design = execute(
-        job, folder, _reporter(connection), lambda line: connection.send(("reading", line))
+        job, folder, _reporter(connection), partial(send, "reading"), partial(send, "warning")
     )
-    connection.send(("outcome", outcome))
+    send("outcome", outcome)
     if design and draw:
         try:
             draw(*design, folder)
@@ -56,16 +58,19 @@ def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: C
             traceback.print_exc()  # a figure is never worth a result
 
 
+def _send(connection: Connection, kind: str, content: object) -> None:
+    with _SENDING:
+        connection.send((kind, content))
+
+
 def _reporter(connection: Connection) -> ProgressCallback:
     last = 0.0
-    sending = threading.Lock()
 
     def report(stage: str, done: int, total: int) -> None:
         nonlocal last
-        with sending:
-            if time.monotonic() - last >= _PROGRESS_EVERY_S:
-                last = time.monotonic()
-                connection.send(("progress", (stage, done, total)))
+        if time.monotonic() - last >= _PROGRESS_EVERY_S:
+            last = time.monotonic()
+            _send(connection, "progress", (stage, done, total))
 
     return report
 

@@ -25,6 +25,7 @@ class Outcome:
     bad_input: bool = False
     fingerprint: str | None = None
     reading: str | None = None
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,7 @@ class Record:
     config: Mapping[str, Any]
     fingerprint: str | None = None
     reading: str | None = None
+    warnings: Sequence[str] = ()
     started: float
     ended: float
     environment: Mapping[str, Any]
