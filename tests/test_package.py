@@ -22,7 +22,9 @@ def run(*command, cwd=None):
 
 
 def test_the_library_loads_neither_the_harness_nor_a_solver():
-    loaded = run(sys.executable, "-c", "import sys, twostep; print(*sys.modules)").split()
+    loaded = run(
+        sys.executable, "-c", "import sys; from twostep import *; print(*sys.modules)"
+    ).split()
     assert not {"cvxpy", "hydra", "mlflow", "pandas", "twostep.harness"} & set(loaded)
 
 

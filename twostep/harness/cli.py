@@ -1,15 +1,19 @@
-"""The `twostep` command. The scripts in `bench/` call it too."""
+"""The `twostep` command. The scripts in `bench/` call it too.
 
+Ctrl-C is not ours to handle until `main` runs, so this module imports next to nothing.
+"""
+
+import atexit
+import gc
 import importlib
-import logging
 import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib import metadata
+from contextlib import ExitStack
 
 from twostep.errors import InputError, TwostepError
-from twostep.harness.messages import explain
+from twostep.harness.commands.loading import INTERRUPTED, loading
 
 # Each is a module in `commands`, and is imported only when it is asked for.
 _COMMANDS = {
@@ -24,23 +28,27 @@ _COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand. An error that the user can put right is one line, without a traceback."""
     name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    # Hydra and HTTP clients log the errors that they also raise.
-    logging.getLogger().addHandler(logging.NullHandler())
+    # Python would spend a second of its exit searching every loaded module for garbage.
+    atexit.register(gc.freeze)
     # A scheduler's polite kill gets the same orderly end as Ctrl-C.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _dispatch(name, rest)
     except (TwostepError, OSError) as error:
+        from twostep.harness.messages import explain
+
         print(f"error: {explain(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)
 
 
 def _dispatch(name: str, rest: list[str]) -> int:
     if name == "--version":
+        from importlib import metadata
+
         print(f"twostep {metadata.version('twostep')}")
         return 0
     if name in {"-h", "--help"}:
@@ -51,4 +59,16 @@ def _dispatch(name: str, rest: list[str]) -> int:
         raise InputError(f"no command {name!r}; there are {', '.join(_COMMANDS)}")
     if name == "run" and os.name != "posix":
         raise TwostepError("sweeps need Linux or macOS; on Windows, use WSL")
-    return int(importlib.import_module(f"twostep.harness.commands.{name}").main(rest))
+    module = f"twostep.harness.commands.{name}"
+    with ExitStack() as stack:
+        with loading():
+            if name == "run" and module not in sys.modules:
+                from twostep.harness.jobs.process import head_start
+
+                stack.enter_context(head_start())
+            import logging
+
+            # Hydra and HTTP clients log the errors that they also raise.
+            logging.getLogger().addHandler(logging.NullHandler())
+            command = importlib.import_module(module)
+        return int(command.main(rest))

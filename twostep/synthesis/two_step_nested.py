@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from scipy.optimize import minimize_scalar
-
 from twostep.errors import Infeasible, SolverFailed
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
-from twostep.monitor import phase
+from twostep.monitor import phase, untimed
 from twostep.solvers.choice import NORMS, SolverLike
 from twostep.solvers.delta_proof import least_delta
 from twostep.synthesis.steps.step_one import FIR, StepOne
@@ -78,6 +76,9 @@ def two_step_nested(
         error = controller.design.objective or 0.0
         found.append((error / (1 - gamma), float(gamma), controller))
         return found[-1][0]
+
+    with untimed():  # it is slow to load, and nothing else needs it
+        from scipy.optimize import minimize_scalar
 
     with phase("step_two"):
         support = make_support(plant.network, locality, order)

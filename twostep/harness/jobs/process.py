@@ -3,9 +3,10 @@
 import os
 import subprocess
 import sys
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
+from pathlib import Path
 from typing import Any
 
 from twostep.harness.jobs.process_group import ProcessGroup
@@ -18,6 +19,8 @@ _THREAD_VARIABLES = (
     "RAYON_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_USUAL_THREADS = 1  # the default of `threads`
+_waiting: list["WorkerProcess"] = []  # started before any job asked for one
 
 
 class WorkerProcess(ProcessGroup):
@@ -28,12 +31,8 @@ class WorkerProcess(ProcessGroup):
 
     def __init__(self, threads: int, variables: Mapping[str, str]) -> None:
         self.threads = threads
-        environment = {
-            **os.environ,
-            **dict.fromkeys(_THREAD_VARIABLES, str(threads)),
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),  # the same twostep as ours
-            **variables,
-        }
+        self.surroundings = _surroundings(threads, variables)
+        _, environment = self.surroundings
         self._connection, theirs = Pipe()
         with theirs:
             super().__init__(
@@ -64,3 +63,34 @@ class WorkerProcess(ProcessGroup):
     def close(self) -> None:
         super().close()
         self._connection.close()
+
+
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Start a worker now, so that it loads the library while the block is still planning jobs."""
+    _waiting.append(WorkerProcess(_USUAL_THREADS, {}))
+    try:
+        yield
+    finally:
+        while _waiting:
+            _waiting.pop().close()
+
+
+def start_worker(threads: int, variables: Mapping[str, str]) -> WorkerProcess:
+    """A `WorkerProcess`: the one that had a head start, if it is just what a new one would be."""
+    with suppress(IndexError):  # there is none, or another thread has taken it
+        early = _waiting.pop()
+        if early.alive and early.surroundings == _surroundings(threads, variables):
+            return early
+        early.close()
+    return WorkerProcess(threads, variables)
+
+
+def _surroundings(threads: int, variables: Mapping[str, str]) -> tuple[Path, dict[str, str]]:
+    """The working directory and the environment of a worker that starts now."""
+    return Path.cwd(), {
+        **os.environ,
+        **dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),  # the same twostep as ours
+        **variables,
+    }

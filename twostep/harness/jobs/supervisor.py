@@ -12,14 +12,15 @@ from typing import Any, Protocol
 
 import yaml
 
-from twostep import Controller, Plant
 from twostep.harness.config.job import Job
-from twostep.harness.jobs.process import WorkerProcess
+from twostep.harness.jobs.process import WorkerProcess, start_worker
 from twostep.harness.jobs.remedies import LOG, after_death, for_want_of_time
 from twostep.harness.messages import Warn
 from twostep.harness.records.record import Outcome, Record, write_record
 from twostep.harness.records.storage import remove_partial_files, write_text, writing_to
 from twostep.harness.records.sweep_folder import job_id
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
 from twostep.monitor import ProgressCallback
 
 _TICK_S = 0.1  # how soon a running job is ended after Ctrl-C
@@ -127,7 +128,7 @@ class Supervisor:
         threads = task.job.config["threads"]  # native libraries read this once, as they load
         if self._process and not (self._process.alive and self._process.threads == threads):
             self.close()
-        self._process = self._process or WorkerProcess(threads, task.variables)
+        self._process = self._process or start_worker(threads, task.variables)
         return self._process
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
-from twostep import Controller, Plant
 from twostep.errors import TwostepError
 from twostep.harness.config.job import Job
 from twostep.harness.config.launcher import Launcher, make_launcher
@@ -16,7 +15,6 @@ from twostep.harness.config.plan import Plan, make_plan
 from twostep.harness.config.settings import Settings
 from twostep.harness.jobs.display import Display
 from twostep.harness.jobs.local import run_locally
-from twostep.harness.jobs.resume import earlier_findings
 from twostep.harness.jobs.supervisor import Listener, Task
 from twostep.harness.messages import explain, without_passwords
 from twostep.harness.records.provenance import provenance
@@ -32,6 +30,8 @@ from twostep.harness.records.sweep_folder import (
 )
 from twostep.harness.records.table import table
 from twostep.harness.tracking.tracker import Tracker
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
 
 _PATIENCE_S = 10  # for MLflow after Ctrl-C; the next sweep closes what is left
 
@@ -88,7 +88,7 @@ def run_sweep(
     plan = make_plan(arguments, config_dir, multirun)
     launcher = make_launcher(plan.hydra, plan.settings.results_dir)
     display = display or Display()
-    earlier = earlier_findings(plan.jobs, plan.settings.results_dir) if plan.resume else {}
+    earlier = _earlier_findings(plan)
     launcher = replace(launcher, workers=min(launcher.workers, len(plan.jobs) - len(earlier)))
     figures = figures if plan.plots else None
 
@@ -153,6 +153,14 @@ class _Collector:
         self.records[record.job] = record
         self.display.finished(task.folder, record)
         self.tracker.add(task.folder)
+
+
+def _earlier_findings(plan: Plan) -> dict[int, Record]:
+    if not plan.resume:
+        return {}
+    from twostep.harness.jobs.resume import earlier_findings  # loads the whole library
+
+    return earlier_findings(plan.jobs, plan.settings.results_dir)
 
 
 def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> None:

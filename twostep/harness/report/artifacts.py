@@ -7,9 +7,10 @@ A job's figure needs matplotlib, and neither pandas nor MLflow.
 from collections.abc import Sequence
 from pathlib import Path
 
-from twostep import Controller, Plant
 from twostep.harness.records.record import Record
 from twostep.harness.records.storage import write_bytes, write_text
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
 
 
 def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:

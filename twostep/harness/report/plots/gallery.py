@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twostep import Controller, Plant
 from twostep.harness.messages import Warn
 from twostep.harness.report.designs import Designs, Unavailable
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import Plot
 from twostep.harness.report.published import published
 from twostep.harness.report.runs import Runs
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
 
 _MOST_CONTROLLERS = 4  # side by side across a page
 

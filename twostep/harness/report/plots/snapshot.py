@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.image import imsave
 
-from twostep import Controller, Plant
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import theme
 from twostep.model.checks import Array
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
 
 _DPI = 130  # enough for a screen; more would cost each job time
 
