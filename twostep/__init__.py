@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 else:
 
     def _load() -> dict[str, object]:
-        api = importlib.import_module("twostep.api")
-        globals().update({name: getattr(api, name) for name in api.__all__}, __all__=api.__all__)
+        if "__all__" not in globals():
+            api = importlib.import_module("twostep.api")
+            globals().update({name: getattr(api, name) for name in [*api.__all__, "__all__"]})
         return globals()
 
     def __getattr__(name: str) -> object:
