@@ -4,7 +4,7 @@ from twostep.analysis.certificate import Certificate, certify
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.differences import truncation_error
 from twostep.analysis.evaluation import Evaluation, evaluate
-from twostep.analysis.simulation import impulse_response, simulate
+from twostep.analysis.simulation import draw_noise, impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
 from twostep.export.matlab import save_mat
@@ -17,6 +17,7 @@ from twostep.model.plant import Plant, make_plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import Locality, make_support
 from twostep.optimum.lower_bound import LowerBound, lower_bound
+from twostep.optimum.lqg import lqg
 from twostep.optimum.lqr import lqr
 from twostep.plants.chain import chain
 from twostep.plants.continuous import discretize
@@ -84,6 +85,7 @@ __all__ = [
     "constrained_cl",
     "design_closed_loop",
     "discretize",
+    "draw_noise",
     "evaluate",
     "from_statespace",
     "implement",
@@ -96,6 +98,7 @@ __all__ = [
     "load_gain",
     "load_plant",
     "lower_bound",
+    "lqg",
     "lqr",
     "lqr_closed_loop",
     "lqr_truncated",

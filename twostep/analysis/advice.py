@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twostep.linalg.eigenvalues import radius
 from twostep.local import sets
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.support import Locality, link_patterns
+from twostep.optimum.lqg import optimal_radius
 from twostep.optimum.lqr import Lqr
 
 USUAL_ADVICE = "use method=two_step_auto"
@@ -52,11 +52,12 @@ def slow_mode(plant: Plant, slowest: float | None, optimal: Lqr | None) -> str |
     """Says so if the loop has a mode near the unit circle that is twice as slow as any of LQR's."""
     if slowest is None or slowest <= _SLOW_MODE or optimal is None:
         return None
-    optimum = radius(plant.A + plant.B @ optimal.K)
+    optimum = optimal_radius(plant, optimal)
     if 1 - optimum < 2 * (1 - slowest):
         return None
+    best = "LQG" if plant.output_feedback else "LQR"
     return (
-        f"an internal mode has modulus {slowest:.6g} and LQR's slowest has {optimum:.4g}, so a "
+        f"an internal mode has modulus {slowest:.6g} and {best}'s slowest has {optimum:.4g}, so a "
         "small error in the model could make this loop unstable"
     )
 

@@ -45,10 +45,23 @@ def communication_needs(
     hops, tap = links.hops, links.delay + 1
     age = tap - locality.delay
     speed = np.divide(hops, age, out=np.full(len(hops), np.inf), where=age > 0)
+    to_inputs = (*controller.Mc, *(controller.Dc or ()))
+    in_time = (hops <= np.array(locality.reaches(controller.order))[tap - 1]).all()
     return Communication(
         links=len(hops),
         hops_needed=float(hops.max(initial=0)),
         speed_needed=float(speed.max(initial=0)),
-        active_inputs=int(np.count_nonzero(sum(np.diff(M.indptr) for M in controller.Mc))),
-        on_support=bool((hops <= np.array(locality.reaches(controller.order))[tap - 1]).all()),
+        active_inputs=int(np.count_nonzero(sum(np.diff(M.indptr) for M in to_inputs))),
+        on_support=bool(
+            in_time and (locality.unconstrained or _delta_is_prompt(plant, controller))
+        ),
     )
+
+
+def _delta_is_prompt(plant: Plant, controller: Controller) -> bool:
+    """Whether `Lc(1)` stays within the nodes, so that nothing crosses two links in no time."""
+    network = plant.network
+    if controller.Lc is None or network.output_node is None:
+        return True
+    first = controller.Lc[0].tocoo()
+    return bool((network.state_node[first.row] == network.output_node[first.col]).all())

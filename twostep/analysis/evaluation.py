@@ -109,7 +109,9 @@ def evaluate(
     design = controller.design
     locality = locality or design.locality or UNCONSTRAINED
     loop = controller.close(plant)
-    delta_norm, taps = norms.l1_induced(loop.Delta), loop.outputs
+    # Only in state feedback is Delta a residual, and are the loop's outputs the controller's taps.
+    delta_norm = None if plant.output_feedback else norms.l1_induced(loop.Delta)
+    taps = controller.blocks if plant.output_feedback else loop.outputs
     found: dict[str, Any] = {
         "extra": design.metrics,
         "l1_norm": norms.l1_norm(taps),
@@ -121,7 +123,11 @@ def evaluate(
     }
     if design.desired is not None:
         found["truncation_error"] = truncation_error(plant, design.desired)
-    if design.exact and delta_norm > EXACT_RESIDUAL and _balanced_norm(loop) > EXACT_RESIDUAL:
+    if (
+        design.exact
+        and (delta_norm or 0) > EXACT_RESIDUAL
+        and _balanced_norm(loop) > EXACT_RESIDUAL
+    ):
         reason = f"the design should have Delta = 0, but ‖Delta‖ is {delta_norm:.2g}"
         found |= {"status": "failed", "reason": f"{reason}; {USUAL_ADVICE}"}
         return Evaluation(**found)
@@ -184,6 +190,7 @@ def _against_the_optimum(
     elif bound.optimum.value > 0:
         # The bound says nothing about a controller that ignores the constraint.
         least = bound.cost if known["on_support"] else bound.optimum.value
+        least = least if bound.proved else min(least, cost.value)
         decay = 1 - known.get("spectral_radius", 0)
         if cost.value + cost.error < least * (1 - _ROUND_OFF - _ROUND_OFF_A_STEP / decay):
             reason = (
@@ -203,6 +210,7 @@ def _against_the_optimum(
         if not exact:
             # The optimum lies between its estimate and this controller's cost in any case.
             missed = min(bound.optimum.error, value + cost.error - bound.optimum.value)
+            missed = missed if bound.proved else bound.optimum.error
             found["lqr_cost_ratio_error"] = (cost.error + ratio * missed) / bound.optimum.value
     estimates = () if exact else ("lqr_cost", "lqr_cost_ratio", "optimality_gap")
     return found | {"estimated": (*(name for name in estimates if name in found), *bound.estimated)}

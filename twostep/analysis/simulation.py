@@ -10,28 +10,36 @@ from twostep.model import checks
 from twostep.model.checks import Array
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import require_fit
 
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """States `x[0..steps]` and inputs `u[0..steps]`, time first."""
+    """States `x[0..steps]` and inputs `u[0..steps]`, time first. Output feedback has `y` too."""
 
     x: Array
     u: Array
+    y: Array | None = None
 
 
 def simulate(
-    plant: Plant, controller: Controller, w: ArrayLike, x0: ArrayLike | None = None
+    plant: Plant,
+    controller: Controller,
+    w: ArrayLike,
+    x0: ArrayLike | None = None,
+    *,
+    v: ArrayLike | None = None,
 ) -> Trajectory:
     """Run `x[t+1] = A x[t] + B u[t] + w[t]` with `u[t] = controller.step(x[t])`.
 
-    The run starts from a controller at rest and leaves the one passed in as it was.
+    For output feedback the controller reads `y[t] = C x[t] + v[t]`. The run starts from a
+    controller at rest and leaves the one passed in as it was.
 
     Args:
         plant, controller: the loop.
         w: (steps, n) disturbances, or (steps, n, runs) for several runs side by side.
         x0: the first state, shaped like `w[0]`; zero by default.
+        v: the sensors' noise, as w but with p values a step; zero by default. It may have one more
+            step than w, for the last reading, which is otherwise exact.
 
     Returns:
         The `Trajectory`, of `steps + 1` states and inputs.
@@ -42,7 +50,7 @@ def simulate(
         >>> twostep.simulate(plant, halving, w=np.zeros((3, 1)), x0=[8.0]).x.ravel()
         array([8., 4., 2., 1.])
     """
-    require_fit("the controller", plant, controller.Mc)
+    controller.require_fit(plant)
     noise = checks.real_array("w", w)
     if noise.ndim not in {2, 3} or noise.shape[1] != plant.n:
         raise InputError(f"w must be steps x {plant.n}, got {checks.dimensions(noise)}")
@@ -52,12 +60,68 @@ def simulate(
         if start.shape != x[0].shape:
             raise InputError(f"x0 must have shape {x[0].shape}, got {start.shape}")
         x[0] = start
+    y = _sensor_noise(plant, v, noise.shape) if plant.output_feedback or v is not None else None
     running = controller.with_design()
-    u = [running.step(x[0])]
+
+    def act(t: int) -> Array:
+        if y is None:
+            return running.step(x[t])
+        y[t] += plant.output_matrix @ x[t]
+        return running.step(y[t])
+
+    u = [act(0)]
     for t, w_t in enumerate(noise):
         x[t + 1] = plant.A @ x[t] + plant.B @ u[t] + w_t
-        u.append(running.step(x[t + 1]))
-    return Trajectory(x, np.array(u))
+        u.append(act(t + 1))
+    return Trajectory(x, np.array(u), y)
+
+
+def _sensor_noise(plant: Plant, v: ArrayLike | None, shape_of_w: tuple[int, ...]) -> Array:
+    """A copy of v that has a value for every reading."""
+    if not plant.output_feedback:
+        raise InputError("v is the noise of sensors, but the plant has no C")
+    steps, _, *runs = shape_of_w
+    noise = np.zeros((steps + 1, plant.p, *runs))
+    if v is not None:
+        given = checks.real_array("v", v)
+        if given.shape not in {noise.shape, noise[1:].shape}:
+            raise InputError(
+                f"v must be {checks.dimensions(noise[1:])}, or one step longer; "
+                f"got {checks.dimensions(given)}"
+            )
+        noise[: len(given)] = given
+    return noise
+
+
+def draw_noise(
+    plant: Plant, steps: int, runs: int | None = None, seed: int = 0
+) -> tuple[Array, Array | None]:
+    """Gaussian w and v for `simulate`, with the plant's covariances W, V and S.
+
+    Args:
+        plant: the plant.
+        steps, runs: the length of a run, and how many go side by side; by default a single one.
+        seed: seeds the draw.
+
+    Returns:
+        `(w, v)`, where v is None for state feedback.
+
+    Example:
+        >>> plant = twostep.make_plant(A=0.5, B=1.0, C=1.0)
+        >>> w, v = twostep.draw_noise(plant, steps=100)
+        >>> twostep.simulate(plant, twostep.lqg(plant).controller(plant), w, v=v).y.shape
+        (101, 1)
+    """
+    of_w, of_v = plant.noise_sources
+    steps, count = (
+        checks.whole("steps", steps),
+        checks.whole("runs", 1 if runs is None else runs, 1),
+    )
+    random = np.random.default_rng(checks.whole("seed", seed))
+    e = random.standard_normal((steps + 1, of_w.shape[1], count))
+    e = e[..., 0] if runs is None else e
+    w, v = (np.array([F @ e_t for e_t in e]) for F in (of_w, of_v))
+    return w[:-1], v if plant.output_feedback else None
 
 
 def impulse_response(

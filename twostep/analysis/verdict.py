@@ -96,7 +96,7 @@ def is_stable(loop: Loop, workers: int = 1) -> bool | None:
 
 def loop_cost(loop: Loop, verdict: Stability, optimal: Lqr | None, workers: int = 1) -> Estimate:
     """The cost of a stable loop, by the route that its verdict took."""
-    if verdict.slow and optimal:
+    if verdict.slow and optimal and loop.plant.S is None:  # that takes u[t] not to know w[t]
         return Estimate(verdict.slow.cost(optimal))
     return Estimate(dense_cost(loop)) if verdict.dense else local_cost(loop, workers)
 

@@ -10,7 +10,7 @@ from twostep.export.realisation import realise
 from twostep.files import export_to
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import Taps, require_fit
+from twostep.model.taps import Taps
 
 
 def save_mat(
@@ -19,7 +19,8 @@ def save_mat(
     """Write the taps and a realisation to `path`, which ends up whole or untouched.
 
         Rc, Mc            cell arrays of sparse taps: Rc{k} is Rc(k)
-        Ak, Bk, Ck, Dk    the sparse realisation from x to u; see `realise`
+        Lc, Dc            likewise, for output feedback
+        Ak, Bk, Ck, Dk    the sparse realisation from x or y to u; see `realise`
         Ts                the plant's sample time, or -1 (MATLAB's "not specified")
 
     Args:
@@ -27,7 +28,7 @@ def save_mat(
         path: the `.mat` file. One that exists is replaced.
         plant: with it, the file also holds A, B, Q, R, state_node and graph, so `load_plant` reads
             it. It holds N and W too if the plant has them, and input_node if every input sits at
-            one node.
+            one node. For output feedback it holds C, V, output_node and any S.
 
     Returns:
         None.
@@ -41,11 +42,11 @@ def save_mat(
     from scipy.io import savemat
 
     variables: dict[str, Any] = realise(controller)._asdict()
-    variables |= {"Rc": _cell(controller.Rc), "Mc": _cell(controller.Mc), "Ts": -1.0}
+    variables |= {name: _cell(taps) for name, taps in controller.taps.items()} | {"Ts": -1.0}
     if plant is not None:
         if not isinstance(plant, Plant):
             raise InputError(f"plant must be a Plant, got {type(plant).__name__}")
-        require_fit("the controller", plant, controller.Mc)
+        controller.require_fit(plant)
         variables |= _plant_variables(plant)
     with export_to(path) as stream:
         savemat(stream, variables, do_compression=True, oned_as="column")
@@ -64,4 +65,8 @@ def _plant_variables(plant: Plant) -> dict[str, Any]:
     variables |= {"state_node": labels[network.state_node], "graph": network.graph.astype(float)}
     if (np.diff(network.input_nodes.indptr) == 1).all():
         variables["input_node"] = labels[network.input_nodes.indices]
+    if network.output_node is not None:
+        variables |= {"C": plant.C, "V": plant.sensor_covariance}
+        variables |= {"output_node": labels[network.output_node]}
+        variables |= {} if plant.S is None else {"S": plant.S}
     return variables

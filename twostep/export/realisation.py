@@ -1,4 +1,4 @@
-"""The controller as a state-space system from x to u."""
+"""The controller as a state-space system from what it reads, x or y, to u."""
 
 from typing import Any, NamedTuple
 
@@ -8,12 +8,16 @@ from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.checks import Sparse
 from twostep.model.controller import Controller
+from twostep.model.output_loop import gains_of
 
 MAX_DENSE_STATES = 10_000  # 800 MB for a dense Ak
 
 
 class Realisation(NamedTuple):
-    """`xi[t+1] = Ak xi[t] + Bk x[t]` and `u[t] = Ck xi[t] + Dk x[t]`, from `xi = 0`."""
+    """`xi[t+1] = Ak xi[t] + Bk x[t]` and `u[t] = Ck xi[t] + Dk x[t]`, from `xi = 0`.
+
+    For output feedback, y takes the place of x.
+    """
 
     Ak: Sparse
     Bk: Sparse
@@ -28,7 +32,8 @@ def realise(controller: Controller) -> Realisation:
         u[t]    = Ck xi[t] + Dk x[t]
 
     `xi[t]` stacks `delta[t-1]` to `delta[t-order+1]`, n (order - 1) values. It is not reduced,
-    since a minimal realisation would mix the memories of different nodes.
+    since a minimal realisation would mix the memories of different nodes. For output
+    feedback, y takes the place of x, and `xi[t]` stacks `delta[t-1], y[t-1], delta[t-2], ...`.
 
     Args:
         controller: the controller to realise.
@@ -43,6 +48,8 @@ def realise(controller: Controller) -> Realisation:
     """
     if not isinstance(controller, Controller):
         raise InputError(f"controller must be a Controller, got {type(controller).__name__}")
+    if controller.Lc is not None:
+        return _from_outputs(controller)
     m, n = controller.Mc[0].shape
     size = n * (controller.order - 1)
     R_past = sp.hstack([sp.csr_array((n, 0)), *controller.Rc[1:]], format="csr")
@@ -58,8 +65,17 @@ def realise(controller: Controller) -> Realisation:
     )
 
 
+def _from_outputs(controller: Controller) -> Realisation:
+    n, p = controller.Rc[0].shape[0], controller.p
+    gains, size = gains_of(**controller.taps), (controller.order - 1) * (n + p)
+    # r[t] = [delta[t]; y[t]; xi[t]] as a map from [y[t]; xi[t]]. Its newer part is xi[t+1].
+    to_r = sp.vstack([gains[:n, n:], sp.eye_array(p + size)], "csr")
+    to_xi, to_u = to_r[:size], sp.csr_array(gains[n:] @ to_r)
+    return Realisation(to_xi[:, p:], to_xi[:, :p], to_u[:, p:], to_u[:, :p])
+
+
 def to_statespace(controller: Controller, dt: float | None = None) -> Any:
-    """The controller as a python-control `StateSpace` from `x[i]` to `u[i]`.
+    """The controller as a python-control `StateSpace` from `x[i]`, or `y[i]`, to `u[i]`.
 
         xi[t+1] = Ak xi[t] + Bk x[t]
         u[t]    = Ck xi[t] + Dk x[t]
@@ -94,7 +110,7 @@ def to_statespace(controller: Controller, dt: float | None = None) -> Any:
     return control.ss(
         *(matrix.toarray() for matrix in matrices),
         True if dt is None else checks.positive("dt", dt),
-        inputs=[f"x[{i}]" for i in range(n)],
+        inputs=[f"{'x' if controller.Lc is None else 'y'}[{i}]" for i in range(n)],
         outputs=[f"u[{i}]" for i in range(m)],
         states=[f"xi[{i}]" for i in range(size)],
         remove_useless_states=False,

@@ -1,12 +1,13 @@
 """The controller: its taps, how it runs, and how it came about."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.errors import InputError
@@ -14,9 +15,10 @@ from twostep.model import checks
 from twostep.model.checks import Array, MatrixLike
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.loop import Loop
+from twostep.model.output_loop import frame, gains_of
 from twostep.model.plant import Plant
 from twostep.model.support import Locality
-from twostep.model.taps import Taps, require_fit, residual, tap_pair
+from twostep.model.taps import Taps, output_taps, require_fit, residual, stack, tap_pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,63 +59,128 @@ class Controller:
         delta[t] = x[t] - sum(Rc(k) delta[t-k+1] for k = 2..order)
         u[t]     =        sum(Mc(k) delta[t-k+1] for k = 1..order)
 
+    or, with Lc and Dc, the output-feedback controller
+
+        delta[t] = sum(Lc(k) y[t-k+1]) - sum(Rc(k) delta[t-k+1] for k = 2..order)
+        u[t]     = sum(Dc(k) y[t-k+1]) + sum(Mc(k) delta[t-k+1])
+
     Attributes:
         Rc, Mc: `order` sparse taps each, (n, n) and (m, n), with tap 1 at index 0 and `Rc(1) = I`.
         design: how the controller was made.
+        Lc, Dc: `order` sparse taps each, (n, p) and (m, p); None for state feedback.
     """
 
     Rc: Taps
     Mc: Taps
     design: Design
     _past: deque[Array]  # delta[t-1], delta[t-2], ...
+    Lc: Taps | None
+    Dc: Taps | None
+    _past_y: deque[Array]
 
     def __init__(
-        self, Rc: Iterable[MatrixLike], Mc: Iterable[MatrixLike], design: Design | None = None
+        self,
+        Rc: Iterable[MatrixLike],
+        Mc: Iterable[MatrixLike],
+        design: Design | None = None,
+        *,
+        Lc: Iterable[MatrixLike] | None = None,
+        Dc: Iterable[MatrixLike] | None = None,
     ) -> None:
         states, inputs = tap_pair(("Rc", "Mc"), Rc, Mc)
-        object.__setattr__(self, "Rc", states)
-        object.__setattr__(self, "Mc", inputs)
-        object.__setattr__(self, "design", design or Design())
-        object.__setattr__(self, "_past", deque(maxlen=len(states) - 1))
+        L, D = (None, None) if Lc is None and Dc is None else output_taps(Lc, Dc, inputs)
+        vars(self).update(Rc=states, Mc=inputs, Lc=L, Dc=D)
+        self._at_rest(design or Design())
+
+    def _at_rest(self, design: Design) -> None:
+        past: list[deque[Array]] = [deque(maxlen=self.order - 1) for _ in range(2)]
+        vars(self).update(design=design, _past=past[0], _past_y=past[1])
 
     @property
     def order(self) -> int:
         """The number of taps, Tc."""
         return len(self.Rc)
 
+    @property
+    def p(self) -> int:
+        """The number of values that it reads: outputs, or else states."""
+        return int((self.Dc or self.Mc)[0].shape[1])
+
+    @property
+    def taps(self) -> dict[str, Taps]:
+        """Rc and Mc, and Lc and Dc if it has them, by name."""
+        named = {"Rc": self.Rc, "Mc": self.Mc, "Lc": self.Lc, "Dc": self.Dc}
+        return {name: taps for name, taps in named.items() if taps is not None}
+
+    @property
+    def blocks(self) -> Taps:
+        """Each tap as one matrix: `[Rc(k); Mc(k)]`, or `[Rc(k) Lc(k); Mc(k) Dc(k)]`."""
+        if self.Lc is None or self.Dc is None:
+            return stack(self.Rc, self.Mc)
+        halves = zip(stack(self.Rc, self.Mc), stack(self.Lc, self.Dc), strict=True)
+        return tuple(sp.hstack(pair, "csr") for pair in halves)
+
+    def with_taps(self, change: Callable[[Taps], Iterable[MatrixLike]]) -> "Controller":
+        """The controller with `change` applied to each kind of taps, and the same design."""
+        changed = {name: change(taps) for name, taps in self.taps.items()}
+        return Controller(design=self.design, **changed)
+
     def with_design(self, **changes: Any) -> "Controller":
         """The same taps, at rest, with these fields of `design` replaced."""
         twin = copy(self)  # shares the taps, which are checked already
-        object.__setattr__(twin, "design", replace(self.design, **changes))
-        object.__setattr__(twin, "_past", deque(maxlen=self.order - 1))
+        twin._at_rest(replace(self.design, **changes))
         return twin
 
+    def require_fit(self, plant: Plant, name: str = "the controller") -> None:
+        """Refuse a plant of another size, or with another kind of feedback."""
+        require_fit(name, plant, self.Mc)
+        reads = "the state" if self.Lc is None else f"{self.p} outputs"
+        gives = f"{plant.p} outputs" if plant.output_feedback else "the state"
+        if reads != gives:
+            raise InputError(f"{name} reads {reads}, but the plant measures {gives}")
+
     def close(self, plant: Plant) -> Loop:
-        """The loop around `plant`, with `Delta(k) = Rc(k+1) - A Rc(k) - B Mc(k)`."""
-        require_fit("the controller", plant, self.Mc)
+        """The loop around `plant`. State feedback has `Delta(k) = Rc(k+1) - A Rc(k) - B Mc(k)`."""
+        self.require_fit(plant)
+        if plant.output_feedback:
+            return frame(plant, self.order).loop(plant, gains_of(**self.taps))
         return Loop(plant, residual(plant, self.Rc, self.Mc), self.Rc, self.Mc, plant.noise)
 
     def step(self, x: ArrayLike) -> Array:
-        """Take the state `x[t]` and return the input `u[t]`.
+        """Take the state `x[t]`, or for output feedback `y[t]`, and return the input `u[t]`.
 
-        `x` is (n,), or (n, runs) to advance several runs side by side.
+        It is a vector, or has one column for each of several runs that advance side by side.
         """
-        delta = np.array(checks.real_array("x", x), ndmin=1)
-        expected = self._past[0].shape if self._past else (self.Rc[0].shape[0], *delta.shape[1:2])
-        if delta.shape != expected:
-            raise InputError(f"x must have shape {expected}, got {delta.shape}")
+        name = "x" if self.Lc is None else "y"
+        read = np.array(checks.real_array(name, x), ndmin=1)
+        expected = (self.p, *(self._past[0] if self._past else read).shape[1:2])
+        if read.shape != expected:
+            raise InputError(f"{name} must have shape {expected}, got {read.shape}")
+        readings = (read, *self._past_y)
+        delta = read if self.Lc is None else _filtered(self.Lc, readings)
         for R_k, past in zip(self.Rc[1:], self._past, strict=False):
             delta -= R_k @ past
-        u = self.Mc[0] @ delta
-        for M_k, past in zip(self.Mc[1:], self._past, strict=False):
-            u += M_k @ past
+        u = _filtered(self.Mc, (delta, *self._past))
+        if self.Dc is not None:
+            u += _filtered(self.Dc, readings)
+            self._past_y.appendleft(read)
         self._past.appendleft(delta)
         return u
 
     def reset(self) -> None:
         """Forget the past, as before the first step."""
         self._past.clear()
+        self._past_y.clear()
 
     def __repr__(self) -> str:
         m, n = self.Mc[0].shape
-        return f"Controller(order {self.order}, {n} states, {m} inputs)"
+        outputs = "" if self.Lc is None else f", {self.p} outputs"
+        return f"Controller(order {self.order}, {n} states, {m} inputs{outputs})"
+
+
+def _filtered(taps: Taps, newest_first: tuple[Array, ...]) -> Array:
+    """`sum(taps(k) signal[t-k+1])`, for a signal that was zero before these values."""
+    total = taps[0] @ newest_first[0]
+    for tap, past in zip(taps[1:], newest_first[1:], strict=False):
+        total += tap @ past
+    return total

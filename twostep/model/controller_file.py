@@ -11,7 +11,8 @@ from twostep.errors import InputError
 from twostep.files import as_path, atomic_write
 from twostep.model.controller import Controller
 
-FORMAT = 1
+# A file has the lowest format that can hold it, so that older readers open all that they can.
+STATE_FORMAT, FORMAT = 1, 2
 _CSR_PARTS = ("data", "indices", "indptr")
 
 
@@ -23,8 +24,10 @@ def save_controller(controller: Controller, path: str | os.PathLike[str]) -> Non
         path: the `.npz` file to write.
     """
     m, n = controller.Mc[0].shape
-    arrays = {"format": FORMAT, "order": controller.order, "states": n, "inputs": m}
-    for name, taps in (("Rc", controller.Rc), ("Mc", controller.Mc)):
+    arrays = {"format": STATE_FORMAT, "order": controller.order, "states": n, "inputs": m}
+    if controller.Lc is not None:
+        arrays |= {"format": FORMAT, "outputs": controller.p}
+    for name, taps in controller.taps.items():
         wide = sp.hstack(taps, format="csr")
         arrays |= {f"{name}_{part}": getattr(wide, part) for part in _CSR_PARTS}
     with atomic_write(path) as stream:
@@ -38,20 +41,23 @@ def load_controller(path: str | os.PathLike[str]) -> Controller:
         path: a file from `save_controller`, such as a job's `controller.npz`.
 
     Returns:
-        The `Controller`, whose `Rc` and `Mc` hold sparse taps with tap 1 at index 0.
+        The `Controller`, whose `Rc` and `Mc`, and for output feedback `Lc` and `Dc`, hold sparse
+        taps with tap 1 at index 0.
     """
     try:
         with as_path("path", path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as file:
             if (version := int(file["format"])) > FORMAT:
                 raise InputError(f"format {version} needs a newer twostep")
             order, n, m = (int(file[key]) for key in ("order", "states", "inputs"))
-            taps = []
-            for name, rows in (("Rc", n), ("Mc", m)):
+            shapes, taps = {"Rc": (n, n), "Mc": (m, n)}, {}
+            if version > STATE_FORMAT:
+                shapes |= {"Lc": (n, p := int(file["outputs"])), "Dc": (m, p)}
+            for name, (rows, width) in shapes.items():
                 parts = tuple(file[f"{name}_{part}"] for part in _CSR_PARTS)
-                wide = sp.csr_array(parts, shape=(rows, order * n))
+                wide = sp.csr_array(parts, shape=(rows, order * width))
                 wide.check_format(full_check=True)
-                taps.append([wide[:, k * n : (k + 1) * n] for k in range(order)])
-        return Controller(taps[0], taps[1])
+                taps[name] = [wide[:, k * width : (k + 1) * width] for k in range(order)]
+        return Controller(design=None, **taps)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except InputError as error:

@@ -17,13 +17,14 @@ from twostep.files import export_to
 from twostep.model.checks import Array, Indices
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.taps import require_fit
 
 _PRINTED_LINKS = 200
 
 
 class Link(NamedTuple):
     """At time t, `listener` uses the speaker's `delta[t - delay]` to `delta[t - oldest]`.
+
+    In output feedback, that stands for the speaker's delta and its y alike.
 
     Attributes:
         listener, speaker: node labels.
@@ -107,12 +108,13 @@ def communication(plant: Plant, controller: Controller) -> Links:
             "communication takes a Plant and a Controller, "
             f"got {type(plant).__name__} and {type(controller).__name__}"
         )
-    require_fit("the controller", plant, controller.Mc)
+    controller.require_fit(plant)
     network, states = plant.network, plant.network.state_nodes
     pairs = []  # per tap, listener * N + speaker
-    for R_k, M_k in zip(controller.Rc, controller.Mc, strict=True):
-        rows = states.T @ R_k.astype(bool) + network.input_nodes.T @ M_k.astype(bool)
-        used = sp.coo_array(rows @ states)
+    listeners = sp.vstack([states, network.input_nodes], "csr").T
+    speakers = sp.vstack([states, network.output_nodes], "csr") if plant.output_feedback else states
+    for tap in controller.blocks:
+        used = sp.coo_array(listeners @ tap.astype(bool) @ speakers)
         pairs.append((used.row.astype(np.int64) * network.size + used.col)[used.row != used.col])
     ages = np.repeat(np.arange(controller.order), [len(tap) for tap in pairs])
     every = np.concatenate(pairs)

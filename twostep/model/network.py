@@ -25,12 +25,14 @@ class Network:
         state_node: (n,) index of the node that owns each state.
         input_nodes: (m, N) Boolean. An input must obey the support at every node in its row.
         labels: (N,) the nodes' names, sorted.
+        output_node: (p,) index of the node that owns each output; None for state feedback.
     """
 
     graph: Sparse
     state_node: Indices
     input_nodes: Sparse
     labels: NDArray[Any]
+    output_node: Indices | None = None
 
     @property
     def size(self) -> int:
@@ -41,6 +43,12 @@ class Network:
     def state_nodes(self) -> Sparse:
         """(n, N) Boolean form of `state_node`."""
         return _membership(self.state_node, self.size)
+
+    @property
+    def output_nodes(self) -> Sparse:
+        """(p, N) Boolean: the node of each value that a controller reads, output or else state."""
+        node = self.state_node if self.output_node is None else self.output_node
+        return _membership(node, self.size)
 
     def within(self, hops: float) -> Sparse:
         """(N, N) Boolean: the pairs with `d(i, j) <= hops`, by a search bounded at `hops`."""
@@ -79,11 +87,13 @@ def make_network(
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
     E: Sparse | None = None,
+    C: Sparse | None = None,
+    output_node: ArrayLike | None = None,
 ) -> Network:
     """The network of a plant, with defaults taken from the patterns of A and B.
 
     By default each state is its own node, labelled 1 to n; an input sits at the nodes it drives;
-    and two nodes talk when A couples them in either direction. A node may own inputs only.
+    and two nodes talk when A couples them in either direction. A node need not own a state.
 
     Args:
         state_node: one label per state, numbers or text.
@@ -91,18 +101,23 @@ def make_network(
         graph: node adjacency in sorted label order, or a NetworkX graph on the labels, whose edge
             u -> v says that u sends to v.
         E: a descriptor matrix, which couples nodes as A does.
+        C, output_node: the output matrix, and one label per output. By default an output sits at
+            the node that it reads.
     """
     n, m = B.shape
     states = np.arange(1, n + 1) if state_node is None else _labels("state_node", state_node, n)
     inputs = states[:0] if input_node is None else _labels("input_node", input_node, m)
-    if (states.dtype.kind == "U") != (inputs.dtype.kind == "U"):
-        raise InputError("state_node and input_node must both hold numbers or both hold text")
-    if state_node is None and not np.isin(inputs, states).all():
-        raise InputError(
-            f"input_node names node {inputs[~np.isin(inputs, states)][0]}, but without state_node "
-            f"the nodes are the states, numbered 1 to {n}"
-        )
-    labels, index = np.unique(np.concatenate([states, inputs]), return_inverse=True)
+    outputs = states[:0] if C is None else _output_labels(C, states, output_node)
+    for name, placed in (("input_node", inputs), ("output_node", outputs)):
+        if (states.dtype.kind == "U") != (placed.dtype.kind == "U"):
+            raise InputError(f"state_node and {name} must both hold numbers or both hold text")
+        if state_node is None and not np.isin(placed, states).all():
+            raise InputError(
+                f"{name} names node {placed[~np.isin(placed, states)][0]}, but without state_node "
+                f"the nodes are the states, numbered 1 to {n}"
+            )
+    labels, index = np.unique(np.concatenate([states, inputs, outputs]), return_inverse=True)
+    index, sensed = np.split(index, [n + len(inputs)])
     _warn_of_case(labels)
     owner = _membership(index[:n], len(labels))
     if input_node is None:
@@ -114,12 +129,33 @@ def make_network(
         pattern = A.astype(bool) if E is None else A.astype(bool) + E.astype(bool)
         coupled = owner.T @ pattern @ owner
         stateless = np.bincount(index[:n], minlength=len(labels)) == 0
-        wired = owner.T @ B.astype(bool) @ input_nodes @ sp.diags_array(stateless, dtype=bool)
+        wired = owner.T @ B.astype(bool) @ input_nodes
+        if C is not None:  # and so is an output to the states that it reads
+            wired = wired + owner.T @ C.T.astype(bool) @ _membership(sensed, len(labels))
+        wired = wired @ sp.diags_array(stateless, dtype=bool)
         links = coupled + coupled.T + wired + wired.T
     else:
         links = _adjacency(graph, labels)
     links = sp.csr_array(links > sp.eye_array(len(labels), dtype=bool))
-    return Network(links, index[:n], input_nodes, labels)
+    return Network(links, index[:n], input_nodes, labels, None if C is None else sensed)
+
+
+def _output_labels(C: Sparse, states: NDArray[Any], given: ArrayLike | None) -> NDArray[Any]:
+    """The label of each output's node: as given, or that of the state that it reads most."""
+    if given is not None:
+        return _labels("output_node", given, C.shape[0])
+    counts = np.diff(C.indptr)
+    if not counts.all():
+        raise InputError(f"output {counts.argmin() + 1} reads no state; place it with output_node")
+    row = np.repeat(np.arange(len(counts)), counts)
+    labels = states[C.indices[np.lexsort((-abs(C.data), row))[C.indptr[:-1]]]]
+    if (shared := row[states[C.indices] != labels[row]]).size:
+        _log.warning(
+            "output %d reads several nodes, and is put at node %s; output_node places the outputs",
+            shared[0] + 1,
+            labels[shared[0]],
+        )
+    return labels
 
 
 def _warn_of_case(labels: NDArray[Any]) -> None:

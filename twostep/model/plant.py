@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.errors import InputError
-from twostep.model import checks, descriptor, weights
+from twostep.model import checks, descriptor, sensors, weights
 from twostep.model.checks import MatrixLike, Sparse
 from twostep.model.network import Network, make_network
 from twostep.model.reading import TIME_HINT, Reading
@@ -17,7 +17,8 @@ from twostep.model.reading import TIME_HINT, Reading
 class Plant:
     """`x[t+1] = A x[t] + B u[t] + w[t]` with stage cost `x'Qx + 2 x'Nu + u'Ru`.
 
-    `make_plant` builds one from unchecked input.
+    A controller reads x or, if there is a C, only `y[t] = C x[t] + v[t]`. `make_plant` builds a
+    plant from unchecked input.
 
     Attributes:
         A, B, Q, R: sparse (n, n), (n, m), (n, n) and (m, m).
@@ -26,6 +27,9 @@ class Plant:
         N: the sparse (n, m) cross weight, or None for zero.
         W: the sparse (n, n) covariance of w, or None for the identity.
         reading: for a plant from a file, what was used and assumed. It prints as one line.
+        C: the sparse (p, n) output matrix, or None for state feedback.
+        V: the sparse (p, p) covariance of v, or None for the identity.
+        S: the sparse (n, p) mean of `w[t] v[t]'`, or None for zero.
     """
 
     A: Sparse
@@ -37,6 +41,9 @@ class Plant:
     N: Sparse | None = None
     W: Sparse | None = None
     reading: Reading | None = field(default=None, kw_only=True)
+    C: Sparse | None = field(default=None, kw_only=True)
+    V: Sparse | None = field(default=None, kw_only=True)
+    S: Sparse | None = field(default=None, kw_only=True)
 
     @property
     def n(self) -> int:
@@ -47,6 +54,43 @@ class Plant:
     def m(self) -> int:
         """The number of inputs."""
         return int(self.B.shape[1])
+
+    @property
+    def p(self) -> int:
+        """The number of values that a controller reads: outputs, or else states."""
+        return self.n if self.C is None else int(self.C.shape[0])
+
+    @property
+    def output_feedback(self) -> bool:
+        """Whether a controller reads y, and not x."""
+        return self.C is not None
+
+    @cached_property
+    def output_matrix(self) -> Sparse:
+        """C, which is the identity for state feedback."""
+        return sp.eye_array(self.n, format="csr") if self.C is None else self.C
+
+    @cached_property
+    def sensor_covariance(self) -> Sparse:
+        """V, which is the identity where none was given, and zero for state feedback."""
+        if self.C is None:
+            return sp.csr_array(self.A.shape)
+        return sp.eye_array(self.p, format="csr") if self.V is None else self.V
+
+    @cached_property
+    def cross_covariance(self) -> Sparse:
+        """S, which is zero where none was given."""
+        return sp.csr_array((self.n, self.p)) if self.S is None else self.S
+
+    @cached_property
+    def noise_sources(self) -> tuple[Sparse, Sparse]:
+        """F and G such that `w = F e` and `v = G e` for one unit white noise e."""
+        W, V, S = self.covariance, self.sensor_covariance, self.S
+        if S is None:
+            both = sp.csr_array(sp.block_diag([self.noise, weights.root(V)]))
+        else:
+            both = weights.root(sp.block_array([[W, S], [S.T, V]], format="csr"))
+        return both[: self.n], both[self.n :]
 
     @cached_property
     def cross_weight(self) -> Sparse:
@@ -75,7 +119,8 @@ class Plant:
         return f"; {TIME_HINT}" if self.reading and self.reading.time_assumed else ""
 
     def __repr__(self) -> str:
-        return f"Plant({self.n} states, {self.m} inputs, {self.network.size} nodes)"
+        outputs = f"{self.p} outputs, " if self.output_feedback else ""
+        return f"Plant({self.n} states, {self.m} inputs, {outputs}{self.network.size} nodes)"
 
 
 def make_plant(
@@ -91,10 +136,15 @@ def make_plant(
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
     dt: float | None = None,
+    C: MatrixLike | None = None,
+    V: MatrixLike | None = None,
+    S: MatrixLike | None = None,
+    output_node: ArrayLike | None = None,
 ) -> Plant:
     """Check and assemble the discrete-time plant `x[t+1] = A x[t] + B u[t] + w[t]`.
 
     The cost is the mean of `x'Qx + 2 x'Nu + u'Ru` under a white disturbance w of covariance W.
+    With C, a controller reads only `y[t] = C x[t] + v[t]`, and u[t] may use y[t].
 
     Args:
         A: (n, n), dense or sparse.
@@ -111,6 +161,13 @@ def make_plant(
         graph: who hears whom: the adjacency matrix in sorted label order, or a NetworkX graph on
             the labels. By default two nodes talk when A or E couples them in either direction.
         dt: the sample time to record. Nothing is discretised here.
+        C: (p, n), for output feedback. A vector of length n is a single output.
+        V: the (p, p) covariance of v, in any form that Q may have. It may be singular, or 0.
+            Identity by default.
+        S: (n, p), the mean of `w[t] v[t]'`, such that `[W S; S' V]` is positive semidefinite. Zero
+            by default.
+        output_node: the node of each output. By default an output sits at the node that it reads,
+            and if it reads several, at that of its largest entry in C.
 
     Returns:
         The `Plant`.
@@ -122,15 +179,23 @@ def make_plant(
     A, B = check_dynamics(A, B)
     n, m = B.shape
     E = None if E is None else checks.matrix("E", E, (n, n))
+    C = None if C is None else sensors.output_matrix("C", n, C)
+    for name, value in (("V", V), ("S", S), ("output_node", output_node)):
+        if C is None and value is not None:
+            raise InputError(f"{name} is for output feedback; give the plant a C too")
     plant = Plant(
         A,
         B,
         weights.weight("Q", Q, n),
         weights.weight("R", R, m, definite=True),
-        make_network(A, B, state_node, input_node, graph, E),
+        make_network(A, B, state_node, input_node, graph, E, C, output_node),
         None if dt is None else checks.positive("dt", dt),
         W=None if W is None else weights.weight("W", W, n),
+        C=C,
+        V=None if C is None or V is None else weights.weight("V", V, C.shape[0]),
     )
+    if S is not None:
+        plant = replace(plant, S=sensors.correlation(S, plant.covariance, plant.sensor_covariance))
     if N is not None:
         plant = with_cross_weight(plant, N)
     return plant if E is None else premultiplied(plant, descriptor.inverse(E))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from twostep.errors import InputError
+from twostep.errors import InputError, Skipped
 from twostep.model.plant import Plant, make_plant
 
 
@@ -23,6 +23,16 @@ def as_plant(plant: Any) -> Plant:
             "make one with make_plant(A, B) or load_plant(path)"
         )
     return make_plant(plant.A, plant.B, dt=time_base(plant, None)[1])
+
+
+def as_state_feedback(plant: Any, instead: str = "two_step_auto") -> Plant:
+    """`as_plant`, for a method that needs the whole state. It skips a plant with outputs."""
+    checked = as_plant(plant)
+    if checked.output_feedback:
+        raise Skipped(
+            f"this method needs the whole state, but the plant gives only y; use method={instead}"
+        )
+    return checked
 
 
 def is_statespace(value: Any) -> bool:

@@ -66,10 +66,15 @@ UNCONSTRAINED = Locality()
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """Boolean patterns of the taps, tap 1 at index 0. `R[0]` is the identity, as `Rc(1)` is."""
+    """Boolean patterns of the taps, tap 1 at index 0. `R[0]` is the identity, as `Rc(1)` is.
+
+    L and D are those of `Lc` and `Dc`, and None for state feedback. `L[0]` stays within the nodes.
+    """
 
     R: tuple[Sparse, ...]  # each (n, n)
     M: tuple[Sparse, ...]  # each (m, n)
+    L: tuple[Sparse, ...] | None = None  # each (n, p)
+    D: tuple[Sparse, ...] | None = None  # each (m, p)
 
     @property
     def order(self) -> int:
@@ -86,7 +91,8 @@ def make_support(network: Network, locality: Locality, order: int) -> Support:
         order: the number of taps.
 
     Returns:
-        The `Support`: Boolean patterns `R` and `M`, one for each tap.
+        The `Support`: Boolean patterns `R` and `M`, one for each tap, and for a plant with
+        outputs `L` and `D`.
     """
     return support_within(network, locality.reaches(order))
 
@@ -95,21 +101,32 @@ def support_within(network: Network, reaches: Sequence[float]) -> Support:
     """The support whose tap k spans `reaches[k - 1]` hops. Equal reaches share their patterns."""
     patterns = {reach: link_patterns(network, reach) for reach in set(reaches)}
     identity = sp.eye_array(len(network.state_node), dtype=bool, format="csr")
-    return Support(
-        (identity, *(patterns[reach][0] for reach in reaches[1:])),
-        tuple(patterns[reach][1] for reach in reaches),
-    )
+    R = (identity, *(patterns[reach][0] for reach in reaches[1:]))
+    M = tuple(patterns[reach][1] for reach in reaches)
+    if network.output_node is None:
+        return Support(R, M)
+    of_y = {reach: link_patterns(network, reach, network.output_nodes) for reach in {0, *reaches}}
+    L = tuple(of_y[reach][0] for reach in (0, *reaches[1:]))
+    return Support(R, M, L, tuple(of_y[reach][1] for reach in reaches))
 
 
-def link_patterns(network: Network, hops: float) -> tuple[Sparse, Sparse]:
-    """The (n, n) and (m, n) patterns of states and inputs that hear a state within `hops`."""
+def link_patterns(
+    network: Network, hops: float, speakers: Sparse | None = None
+) -> tuple[Sparse, Sparse]:
+    """The (n, n) and (m, n) patterns of states and inputs that hear a state within `hops`.
+
+    Args:
+        speakers: the nodes of other values to be heard in place of the states, one row each.
+    """
     states = network.state_nodes
     if math.isinf(hops) and states.shape[0] > _DENSE_PATTERN:
         raise Skipped(
             f"without a limit on hops or speed the taps are dense, too much for "
             f"{states.shape[0]:,} states; set constraint.hops"
         )
-    hears = sp.csr_array(network.within(hops) @ states.T)  # (N, n)
+    hears = sp.csr_array(
+        network.within(hops) @ (states if speakers is None else speakers).T
+    )  # (N, n)
     # An input may use a state only if all of its nodes hear that state.
     votes = sp.csr_array(network.input_nodes.astype(np.int32) @ hears)
     needed = np.repeat(np.diff(network.input_nodes.indptr), np.diff(votes.indptr))

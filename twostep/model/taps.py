@@ -35,6 +35,26 @@ def tap_pair(
     return (identity, *R[1:]), M
 
 
+def output_taps(
+    Lc: Iterable[MatrixLike] | None, Dc: Iterable[MatrixLike] | None, Mc: Taps
+) -> tuple[Taps, Taps]:
+    """Check the (n, p) and (m, p) taps with which a controller reads the outputs."""
+    if Lc is None or Dc is None:
+        raise InputError("an output-feedback controller needs both Lc and Dc")
+    given = list(Lc), list(Dc)
+    if {len(taps) for taps in given} != {len(Mc)}:
+        raise InputError(
+            f"Lc and Dc need {len(Mc)} taps each, as Rc has; "
+            f"got {len(given[0])} and {len(given[1])}"
+        )
+    p = _tap("Lc(1)", given[0][0]).shape[1]
+    L, D = (
+        tuple(_tap(f"{name}({k})", tap, (rows, p)) for k, tap in enumerate(taps, 1))
+        for name, taps, rows in zip(("Lc", "Dc"), given, Mc[0].shape[::-1], strict=True)
+    )
+    return L, D
+
+
 def _tap(name: str, value: MatrixLike, shape: tuple[int, int] | None = None) -> Sparse:
     """A tap that is in its working form already is taken as it is: a copy may be gigabytes."""
     ready = (

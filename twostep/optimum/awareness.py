@@ -3,6 +3,7 @@
 The loop is run in Boolean arithmetic with every link in use. A node knows of the disturbance once
 one of its states has moved, or a message from a node that knew has arrived. Every node passes on
 what it knows, whether or not it has a state. Each disturbance is one bit of a row of words.
+Where the plant has outputs, a node learns nothing from its states, but from its outputs.
 """
 
 import math
@@ -10,11 +11,13 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from twostep.local import sets
 from twostep.local.relaxed import Wiring
 from twostep.model.checks import Mask, Sparse
+from twostep.model.plant import Plant
 from twostep.model.support import Locality
 
 Bits: TypeAlias = NDArray[np.uint64]
@@ -29,11 +32,49 @@ def silences(wiring: Wiring, locality: Locality, from_reading: bool = False) -> 
     Args:
         from_reading: the impulse is an error in the state's reading, and does not move the state.
     """
-    width = int(sets.sizes(wiring.states).max())
-    impulses = _pack(sets.local_indices(wiring.states)[:, None] == np.arange(width))
-    exists = _pack(np.arange(width) < sets.sizes(wiring.states)[:, None])
+    return _silences(
+        wiring, locality, wiring.states, wiring.node_states, wiring.node_states, from_reading
+    )
+
+
+def output_silences(plant: Plant, locality: Locality) -> Iterator[Mask]:
+    """The same for an error in each output of a whole plant. Each is (inputs, outputs)."""
+    network = plant.network
+    states, inputs, outputs = (
+        sets.as_sets(np.ones((1, size), bool)) for size in (plant.n, plant.m, plant.p)
+    )
+    wiring = Wiring(
+        states,
+        inputs,
+        plant.A,
+        plant.B,
+        network.graph,
+        sp.csr_array(network.state_nodes.T),
+        network.input_nodes,
+        sets.sizes(network.input_nodes) > 0,
+        sp.csr_array((1, network.size), dtype=bool),
+    )
+    node_outputs = sp.csr_array(network.output_nodes.T)
+    sees = sp.csr_array(node_outputs @ plant.output_matrix.astype(bool))
+    return (each[0] for each in _silences(wiring, locality, outputs, node_outputs, sees, True))
+
+
+def _silences(
+    wiring: Wiring,
+    locality: Locality,
+    readings: Sparse,
+    node_readings: Sparse,
+    sees: Sparse,
+    from_reading: bool,
+) -> Iterator[Mask]:
+    """`silences`, given each window's readings, those of each node, and the states that it sees."""
+    width = int(sets.sizes(readings).max())
+    impulses = _pack(sets.local_indices(readings)[:, None] == np.arange(width))
+    exists = _pack(np.arange(width) < sets.sizes(readings)[:, None])
     driver_window = sets.owners(wiring.drivers)
-    moved = 0 * impulses if from_reading else impulses
+    moved = (
+        np.zeros((wiring.states.nnz, impulses.shape[1]), np.uint64) if from_reading else impulses
+    )
     knew: list[Bits] = []  # what each node knew at each step so far
     taps = [1]  # those that reach farther than the one before; the others add nothing
     while True:
@@ -41,7 +82,7 @@ def silences(wiring: Wiring, locality: Locality, from_reading: bool = False) -> 
         if step == 2 or (step > 2 and locality.reach(step) > locality.reach(step - 1)):
             taps.append(step)
         # Tap k carries what was known k - 1 steps ago. What tap 1 brings cannot be passed on yet.
-        knows = _any(wiring.node_states, impulses if step == 1 else moved)
+        knows = _any(node_readings, impulses) if step == 1 else _any(sees, moved)
         relayed = [(knew[1 - tap], locality.reach(tap)) for tap in taps[:0:-1]]
         knew.append(knows | _carry(wiring.graph, relayed) if relayed else knows)
         heard = _carry(wiring.graph, [(knew[-1], locality.reach(1))])

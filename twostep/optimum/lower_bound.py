@@ -14,6 +14,7 @@ from twostep.errors import Skipped
 from twostep.linalg.riccati import Solution
 from twostep.local import limits, sets
 from twostep.local.relaxed import RelaxedBatch
+from twostep.local.sensed import Window
 from twostep.model.checks import Array, Mask
 from twostep.model.estimate import Estimate
 from twostep.model.plant import Plant
@@ -21,6 +22,9 @@ from twostep.model.statespace import as_plant
 from twostep.model.support import Locality
 from twostep.optimum.awareness import silences
 from twostep.optimum.informed import InputResponse, informed
+from twostep.optimum.informed_lqg import informed_lqg
+from twostep.optimum.lqg import dense_lqg
+from twostep.optimum.lqg_windows import lqg_windows, window_law
 from twostep.optimum.lqr import Lqr
 from twostep.optimum.readings import readings_bound
 from twostep.optimum.windows import Solved, WindowSolver
@@ -41,12 +45,15 @@ class LowerBound:
         exact: false where the cost of LQR, and so `ratio`, is an estimate from windows.
         cost: the bound on `lqr_cost`. It is proved at any size.
         optimum: the cost of unconstrained LQR. An estimate errs on the low side only.
+        proved: false for output feedback on windows, where LQG takes the place of LQR. All is then
+            an estimate, which may err either way.
     """
 
     ratio: float | None
     exact: bool = True
     cost: float | None = None
     optimum: Estimate | None = None
+    proved: bool = True
 
     def metrics(self) -> dict[str, float]:
         """The bound under its names in a record."""
@@ -56,6 +63,8 @@ class LowerBound:
     @property
     def estimated(self) -> tuple[str, ...]:
         """The names of `metrics` that are estimates."""
+        if not self.proved:
+            return tuple(self.metrics())
         return () if self.exact or self.ratio is None else ("lqr_lower_bound_ratio",)
 
 
@@ -80,6 +89,8 @@ def lower_bound(
     plant = as_plant(plant)
     if optimal is None and plant.n > limits.DENSE_STATES:
         return window_bound(plant, locality, workers)
+    if plant.output_feedback:
+        return _output_bound(plant, locality, optimal)
     solver = WindowSolver(plant, _least_costs, lambda _: (locality,), "lower bound")
     return _summed(
         plant, locality, solver.whole(Solution(optimal.P, optimal.P) if optimal else None)
@@ -91,9 +102,36 @@ def window_bound(plant: Plant, locality: Locality, workers: int = 1) -> LowerBou
     solver = WindowSolver(plant, _least_costs, lambda _: (locality,), "lower bound", workers)
     halo = _FIRST_HALO + min(math.ceil(_HALO_A_DELAY * locality.delay), _FIRST_HALO)
     try:
+        if plant.output_feedback:
+            return _output_estimate(plant, locality, halo, workers)
         return _summed(plant, locality, solver.widened(halo, _WINDOW_LOSS))
     except Skipped:  # the plant is not local
         return LowerBound(1.0 if locality.unconstrained else None, locality.unconstrained)
+
+
+def _output_bound(plant: Plant, locality: Locality, optimal: Lqr | None = None) -> LowerBound:
+    """The bound of a plant with outputs, taken whole."""
+    law, _ = dense_lqg(plant, Solution(optimal.P, optimal.P) if optimal else None)
+    cost = law.cost + informed_lqg(plant, law, locality, _TOLERANCE).extra
+    return LowerBound(cost / law.cost if law.cost > 0 else None, True, cost, Estimate(law.cost))
+
+
+def _output_estimate(plant: Plant, locality: Locality, halo: int, workers: int) -> LowerBound:
+    """An estimate of that bound, as the sum of each tile's share in the bound of its window."""
+    windows = lqg_windows(plant, halo, _WINDOW_LOSS, workers)
+    if windows.whole:
+        return _output_bound(plant, locality)
+    shares = windows.each(_tile_shares, lambda *_: (locality,), "lower bound", workers)
+    optimum, extra = map(float, np.sum(shares, axis=0))
+    cost, exact = optimum + max(extra, 0), locality.unconstrained
+    ratio = cost / optimum if optimum > 0 else None
+    return LowerBound(ratio, exact, cost, Estimate(optimum, windows.error), proved=False)
+
+
+def _tile_shares(window: Window, locality: Locality) -> tuple[float, float]:
+    law = window_law(window, whole=False)
+    found = informed_lqg(window.plant, law, locality, _WINDOW_TOLERANCE)
+    return law.shares[window.owned].sum(), found.shares[window.owned_outputs].sum()
 
 
 def _summed(plant: Plant, locality: Locality, solved: Solved[Array]) -> LowerBound:

@@ -75,12 +75,10 @@ def dense_solution(plant: Plant) -> Solution:
             "the Riccati equation is too ill-conditioned to solve"
             + (plant.time_hint or "; give every slow state a weight in Q")
         )
-    shown = f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
-    cause = f"no input reaches the mode of A at {shown}{plant.time_hint}"
+    cause = f"no input reaches the mode of A at {mode_text(mode)}{plant.time_hint}"
     raise InputError(f"the plant cannot be stabilised: {cause}")
 
 
-def require_stabilisable(plant: Plant) -> None:
-    """Refuse a plant that no controller can stabilise. Plants beyond dense size pass unchecked."""
-    if plant.n <= limits.DENSE_STATES:
-        lqr(plant)
+def mode_text(mode: complex) -> str:
+    """An eigenvalue as a message shows it."""
+    return f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"

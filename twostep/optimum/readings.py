@@ -13,6 +13,7 @@ bound.
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,7 +40,9 @@ _FLOOR = 1e-10
 def readings_bound(plant: Plant, locality: Locality, P: Array) -> float:
     """What the network adds to the LQR optimum at least, as far as a few seconds can show it."""
     n, m = plant.n, plant.m
-    taps = sum(_work(k, m, n) * _LEAST_ITERATIONS <= _WORK for k in range(1, _MOST_TAPS + 1))
+    taps = sum(
+        iteration_work(k, m, n) * _LEAST_ITERATIONS <= _WORK for k in range(1, _MOST_TAPS + 1)
+    )
     if taps <= locality.delay + 1:
         return 0.0
     local = RelaxedPlants(plant, None)
@@ -50,10 +53,12 @@ def readings_bound(plant: Plant, locality: Locality, P: Array) -> float:
     problem, W = regulator(plant), plant.covariance.toarray()
     response = InputResponse(Regulator(*(M[None] for M in problem)), P[None])
     innovation = np.array([np.eye(n), -problem.A])  # a reading's error e looks like w = e - A e/z
-    free = _filtered(response.free(len(silent)).reshape(-1, m, n), innovation)
+    free = filtered(response.free(len(silent)).reshape(-1, m, n), innovation)
     W += np.diag(_FLOOR * np.where(np.diag(W) > 0, np.diag(W), np.diag(W).max()))
     S = response.S(len(silent))[0]
-    return least_norm(S, innovation, W, free, np.vstack(silent), _TOLERANCE * np.vdot(P, W))
+    iterations = min(int(_WORK / iteration_work(*free.shape)), _MOST_ITERATIONS)
+    enough = _TOLERANCE * np.vdot(P, W)
+    return least_norm(S, innovation, W, free, np.vstack(silent), enough, iterations).bound
 
 
 def _implied(plant: Plant, of_readings: list[Mask], of_disturbances: Iterator[Mask]) -> bool:
@@ -72,9 +77,28 @@ def _implied(plant: Plant, of_readings: list[Mask], of_disturbances: Iterator[Ma
     return True
 
 
+class LeastNorm(NamedTuple):
+    """What `least_norm` found.
+
+    Attributes:
+        Y: (taps, inputs, innovations), which nearly meets the constraints.
+        shares: the bound, as what the constraints on each reading account for.
+    """
+
+    bound: float
+    Y: Array
+    shares: Array
+
+
 def least_norm(
-    S: Array, innovation: Array, covariance: Array, free: Array, silent: Mask, enough: float
-) -> float:
+    S: Array,
+    innovation: Array,
+    covariance: Array,
+    free: Array,
+    silent: Mask,
+    enough: float,
+    iterations: int,
+) -> LeastNorm:
     """A lower bound on `‖Y covariance^½‖²`, given `free + S Y(z) innovation(z) = 0` if `silent`.
 
     Args:
@@ -87,13 +111,12 @@ def least_norm(
     forward, M = whiten @ innovation, S @ S.T
 
     def back(multiplier: Array) -> Array:
-        return _filtered(multiplier[::-1], forward.mT)[::-1].reshape(len(S), -1)
+        return filtered(multiplier[::-1], forward.mT)[::-1].reshape(len(S), -1)
 
     def apply(multiplier: Array) -> Array:
-        return _filtered((M @ back(multiplier)).reshape(*free.shape[:2], -1), forward) * silent
+        return filtered((M @ back(multiplier)).reshape(*free.shape[:2], -1), forward) * silent
 
     scale = silent / (np.diag(M).reshape(*free.shape[:2], 1) * (forward**2).sum(axis=(0, 1)))
-    iterations = min(int(_WORK / _work(*free.shape)), _MOST_ITERATIONS)
     with np.errstate(all="ignore"):
         multiplier = maximise(
             apply,
@@ -103,11 +126,16 @@ def least_norm(
             enough,
             iterations,
         )
-        bound = 2 * np.vdot(multiplier, free) - np.sum((S.T @ back(multiplier)) ** 2)
-    return float(bound) if bound > 0 else 0.0
+        white = -S.T @ back(multiplier)
+        bound = 2 * np.vdot(multiplier, free) - np.sum(white**2)
+        Y, shares = (
+            white.reshape(*free.shape[:2], -1) @ whiten,
+            (multiplier * free).sum(axis=(0, 1)),
+        )
+    return LeastNorm(float(bound) if bound > 0 else 0.0, Y, shares)
 
 
-def _filtered(taps: Array, by: Array) -> Array:
+def filtered(taps: Array, by: Array) -> Array:
     """The first taps of the product `taps(z) by(z)`."""
     product = np.zeros((*taps.shape[:2], by.shape[2]))
     for lag, factor in enumerate(by[: len(taps)]):
@@ -116,6 +144,6 @@ def _filtered(taps: Array, by: Array) -> Array:
     return product
 
 
-def _work(taps: int, inputs: int, readings: int) -> float:
-    """Multiply-adds in one iteration."""
-    return taps * inputs * readings * (taps * inputs + 4 * readings)
+def iteration_work(taps: int, inputs: int, readings: int, innovation_taps: int = 2) -> float:
+    """Multiply-adds in one iteration of `least_norm`, at most."""
+    return taps * inputs * readings * (taps * inputs + 2 * innovation_taps * readings)

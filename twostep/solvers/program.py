@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from twostep.errors import Infeasible, InputError, Skipped
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import Support
 from twostep.monitor import phase, untimed
 from twostep.solvers.choice import LooksInfeasible, SolverLike, as_solver
@@ -47,6 +48,7 @@ def solve_taps(
     Raises:
         Infeasible: the solver has a certificate, and the plant gives no cause to doubt it.
     """
+    plant = as_state_feedback(plant)
     try:
         return minimise_taps(plant, support, total(terms), constraints, solver=solver, tidy=tidy)
     except LooksInfeasible:

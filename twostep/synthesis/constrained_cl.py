@@ -2,7 +2,7 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
@@ -29,4 +29,4 @@ def constrained_cl(
     Raises:
         Infeasible: some disturbance cannot be contained, as is usual with sparse actuation.
     """
-    return design_fir(as_plant(plant), locality, horizon, zero_last_tap, objective, solver)
+    return design_fir(as_state_feedback(plant), locality, horizon, zero_last_tap, objective, solver)

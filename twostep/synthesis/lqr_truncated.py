@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from twostep.model.checks import Array
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
 from twostep.optimum.lqr import lqr
@@ -20,7 +20,7 @@ def lqr_truncated(plant: Plant, locality: Locality = UNCONSTRAINED) -> Controlle
     Returns:
         A `Controller` of order 1.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     with phase("step_one"), phase("solver"):
         K = lqr(plant).K
     return truncated_gain(plant, locality, K)

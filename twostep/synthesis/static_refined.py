@@ -2,6 +2,7 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.synthesis.lqr_truncated import lqr_truncated
@@ -24,6 +25,7 @@ def static_refined(
     Returns:
         A `Controller` of order 1.
     """
+    plant = as_state_feedback(plant, "two_step_refined")
     start = lqr_truncated(plant, locality)
     with phase("step_two"), phase("solver"):
         return refine(plant, start, max_iterations=max_iterations, tolerance=tolerance)

@@ -5,7 +5,7 @@ from typing import Any
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.solvers.choice import SolverLike
@@ -49,7 +49,7 @@ def two_step(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0333
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     checked_order(plant, horizon, order)
     checks.keywords(implement, options)
     checks.flag("escalate", escalate)

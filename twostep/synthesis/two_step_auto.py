@@ -10,7 +10,7 @@ from twostep.local import limits
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.optimum.lower_bound import lower_bound
@@ -61,7 +61,7 @@ def two_step_auto(
         >>> twostep.evaluate(plant, controller).optimality_gap <= 0.001
         True
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_direct(solver, "two_step_auto")
     gap = checks.number("gap", gap)
     budget = math.inf if time_budget_s is None else checks.number("time_budget_s", time_budget_s)

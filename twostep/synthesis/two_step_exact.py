@@ -11,7 +11,7 @@ from twostep.model.checks import Sparse
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.monitor import phase
 from twostep.solvers import tap_maps
@@ -46,7 +46,7 @@ def two_step_exact(
     Returns:
         The smallest `Controller` that has the desired closed loop.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     checked_order(plant, horizon, order)
     desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)
     return implement_exactly(
@@ -80,7 +80,7 @@ def implement_exactly(
         Infeasible: there is no such controller. The message says why.
         SolverFailed: none was found, but round-off may hide one.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     order = implementation_order(plant, desired, order)
     euclidean = checks.choice("size_norm", size_norm, NORMS).startswith("frobenius")
     checks.positive("tolerance", tolerance)

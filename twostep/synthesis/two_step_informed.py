@@ -6,7 +6,7 @@ from twostep.model import checks
 from twostep.model.checks import Array
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.parallel import working_on
@@ -52,7 +52,7 @@ def two_step_informed(
         >>> round(twostep.evaluate(plant, controller).optimality_gap, 4)
         0.0004
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_direct(solver, "two_step_informed")
     order = locality.useful_order if order is None else checks.tap_count("order", order)
     weights = WEIGHTS if delta_weight is None else [checks.number("delta_weight", delta_weight)]

@@ -11,7 +11,7 @@ from twostep.model import checks
 from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
 from twostep.parallel import run_batches, working_on
@@ -74,7 +74,7 @@ def two_step_local(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.021
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_direct(solver, "two_step_local")
     weights = weight_ladder(delta_weight, 4, attempts)
     penalties = checks.number("ridge", ridge), checks.number("l1_weight", l1_weight)

@@ -6,7 +6,7 @@ from twostep.errors import Infeasible, SolverFailed
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.monitor import phase, untimed
 from twostep.solvers.choice import NORMS, SolverLike
@@ -52,7 +52,7 @@ def two_step_nested(
     Raises:
         Infeasible: no controller on the support has `‖Delta‖ < 1`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     checked_order(plant, horizon, order)
     checks.choice("delta_norm", delta_norm, ("l1_induced", "l1_columns", "l1_norm"))
     checks.choice("error_norm", error_norm, NORMS)

@@ -5,7 +5,7 @@ from typing import Any
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.solvers.choice import SolverLike
@@ -40,7 +40,7 @@ def two_step_tuned(
     Returns:
         The `Controller` of least true cost, with its weights in `design.metrics`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     checked_order(plant, horizon, order)
     checks.keywords(implement, options)
     desired = step_one.design(plant, horizon, zero_last_tap, solver, locality)

@@ -10,7 +10,7 @@ from twostep.model import checks
 from twostep.model.checks import Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, Support, make_support
 from twostep.model.weights import is_diagonal
 from twostep.monitor import phase
@@ -54,7 +54,7 @@ def virtually_local(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.2944
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     horizon = checks.tap_count("horizon", horizon)
     order = horizon if order is None else checks.tap_count("order", order)
     weight = checks.number("delta_weight", delta_weight)

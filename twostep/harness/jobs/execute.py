@@ -18,7 +18,7 @@ from twostep.harness.messages import Warn, explain, one_line
 from twostep.harness.records.record import Outcome, write_history
 from twostep.harness.records.storage import CannotWrite, writing_to
 from twostep.monitor import ProgressCallback, watch
-from twostep.optimum.lqr import require_stabilisable
+from twostep.optimum.lqg import require_solvable
 
 Scored = tuple[Plant, Controller]
 _LONGEST_READING = 5000  # characters; it ends with the time base, which must not be cut off
@@ -51,7 +51,7 @@ def execute(
         if plant.reading:
             on_reading(one_line(plant.reading, _LONGEST_READING))
         identity = fingerprint(job, plant_digest(plant))
-        require_stabilisable(plant)
+        require_solvable(plant)
         with _Warnings(on_warning):
             try:
                 controller = _timed(lambda: method(plant, locality), on_progress, times)

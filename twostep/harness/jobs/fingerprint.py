@@ -49,6 +49,9 @@ def plant_digest(plant: Plant) -> str:
     matrices = [plant.A, plant.B, plant.Q, plant.R]
     if plant.N is not None or plant.W is not None:  # a plant without them keeps its digest
         matrices += [plant.cross_weight, plant.covariance]
+    if plant.output_feedback:
+        matrices += [plant.output_matrix, plant.sensor_covariance, plant.cross_covariance]
+        matrices += [network.output_nodes]
     for matrix in (*matrices, network.state_nodes, network.input_nodes, network.graph):
         rows = sp.csr_array(matrix).sorted_indices()
         digest.update(repr(rows.shape).encode())

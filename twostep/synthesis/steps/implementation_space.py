@@ -12,7 +12,7 @@ from twostep.model.checks import Array, MatrixLike
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.solvers import tap_maps
 from twostep.solvers.units import Units
 from twostep.synthesis.steps.step_two import implementation_order
@@ -100,7 +100,7 @@ def implementation_space(
     Returns:
         The `ImplementationSpace`, which may be empty.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     order = implementation_order(plant, desired, order)
     if checks.positive("tolerance", tolerance) >= 1:
         raise InputError(f"tolerance must be below 1, got {tolerance}")

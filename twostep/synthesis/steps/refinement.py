@@ -17,7 +17,7 @@ from twostep.model.checks import Array
 from twostep.model.controller import Controller
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import Locality, make_support
 from twostep.model.taps import require_fit
 from twostep.monitor import progress
@@ -109,7 +109,7 @@ def refine(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0137
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_fit("start", plant, start.Mc)
     locality = locality or start.design.locality
     if locality is None:

@@ -15,7 +15,7 @@ from twostep.model.checks import MatrixLike
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.model.taps import require_fit
 from twostep.monitor import phase, untimed
@@ -51,7 +51,9 @@ def design_closed_loop(
         >>> twostep.design_closed_loop(twostep.chain(), horizon=20)
         ClosedLoop(horizon 20, 10 states, 3 inputs)
     """
-    found = design_fir(as_plant(plant), locality, horizon, zero_last_tap, objective, solver)
+    found = design_fir(
+        as_state_feedback(plant), locality, horizon, zero_last_tap, objective, solver
+    )
     return ClosedLoop(found.Rc, found.Mc)
 
 
@@ -72,7 +74,7 @@ def closed_loop_of(
     Returns:
         The `ClosedLoop`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_dense(plant, "a desired closed loop")
     horizon = checks.tap_count("horizon", horizon)
     hint = ""
@@ -100,7 +102,7 @@ def lqr_closed_loop(plant: Plant, horizon: int = 20) -> ClosedLoop:
     Returns:
         The `ClosedLoop`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     with phase("step_one"):
         return closed_loop_of(plant, lqr(plant).K, horizon)
 
@@ -119,7 +121,7 @@ def informed_closed_loop(plant: Plant, locality: Locality, horizon: int = 20) ->
     Returns:
         The `ClosedLoop`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     require_dense(plant, "a desired closed loop")
     Phi_x, Phi_u = [np.eye(plant.n)], []
     with phase("step_one"):

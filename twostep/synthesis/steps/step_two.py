@@ -12,7 +12,7 @@ from twostep.model import checks
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.model.support import UNCONSTRAINED, Locality, Support, support_within
 from twostep.model.taps import require_fit
 from twostep.monitor import phase
@@ -77,7 +77,7 @@ def implement(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0333
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     order = implementation_order(plant, desired, order)
     weights = [
         checks.number("error_weight", error_weight),

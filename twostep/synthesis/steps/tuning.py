@@ -10,7 +10,7 @@ from twostep.errors import SolverFailed
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_plant
+from twostep.model.statespace import as_state_feedback
 from twostep.monitor import progress
 
 _FIRST_STRIDE = 1.0  # decades
@@ -38,7 +38,7 @@ def tune(
     Returns:
         That `Controller`, with its weights in `design.metrics` and every call in `design.history`.
     """
-    plant = as_plant(plant)
+    plant = as_state_feedback(plant)
     first = {name: checks.positive(name, weight) for name, weight in start.items()}
     attempts = checks.whole("attempts", attempts, 1)
     tried: dict[tuple[float, ...], tuple[float, Controller | None]] = {}

@@ -1,0 +1,99 @@
+"""The loop that an output-feedback controller closes, as a function of its taps.
+
+The controller reads `r[t] = [delta[t]; y[t]; delta[t-1]; y[t-1]; ...]`, and its taps side by side
+are one matrix of gains:
+
+    [delta[t]; u[t]] = gains r[t]        gains = [0 Lc(1) -Rc(2) Lc(2) ...; Mc(1) Dc(1) Mc(2) ...]
+
+The loop's state is `z[t] = [x[t]; sources[t]; memory[t]]`. The memory is r without its two newest
+blocks. The sources are the unit noises behind v[t], which a `Loop` can pass to u[t] in no other
+way.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from twostep.model.checks import Sparse
+from twostep.model.loop import Loop
+from twostep.model.plant import Plant
+from twostep.model.taps import Taps
+
+
+def gains_of(Rc: Taps, Mc: Taps, Lc: Taps, Dc: Taps) -> Sparse:
+    """The (n + m, order (n + p)) gains. Boolean patterns give the pattern of the gains."""
+    own = [sp.csr_array(Rc[0].shape, dtype=Rc[0].dtype)]
+    own += [tap if tap.dtype == bool else -tap for tap in Rc[1:]]
+    rows = [
+        [tap for pair in zip(*taps, strict=True) for tap in pair] for taps in ((own, Lc), (Mc, Dc))
+    ]
+    return sp.block_array(rows, format="csr")
+
+
+def taps_of(gains: Sparse, n: int, p: int) -> dict[str, list[Sparse]]:
+    """The four kinds of taps in these gains, by name."""
+    starts, top, bottom = range(0, gains.shape[1], n + p), gains[:n], gains[n:]
+    return {
+        "Rc": [sp.eye_array(n, format="csr"), *(-top[:, k : k + n] for k in starts[1:])],
+        "Mc": [bottom[:, k : k + n] for k in starts],
+        "Lc": [top[:, k + n : k + n + p] for k in starts],
+        "Dc": [bottom[:, k + n : k + n + p] for k in starts],
+    }
+
+
+class Frame(NamedTuple):
+    """All of the loop that does not depend on the gains. Its parts may be sparse or dense.
+
+    r[t]   = known z[t] + newest delta[t]
+    z[t+1] = idle z[t] + by_delta delta[t] + by_u u[t] + noise e[t]
+    x[t]   = to_x z[t]
+    """
+
+    known: Any
+    newest: Any
+    idle: Any
+    by_delta: Any
+    by_u: Any
+    noise: Any
+    to_x: Any
+
+    def closed(self, gains: Any) -> tuple[Any, Any, Any]:
+        """The maps from z[t] to z[t+1], to u[t] and to r[t]."""
+        n = self.newest.shape[1]
+        to_delta = gains[:n] @ self.known
+        to_r = self.known + self.newest @ to_delta
+        to_u = gains[n:] @ to_r
+        return self.idle + self.by_delta @ to_delta + self.by_u @ to_u, to_u, to_r
+
+    def loop(self, plant: Plant, gains: Sparse) -> Loop:
+        """The `Loop`, of one tap."""
+        A, to_u, _ = self.closed(gains)
+        Delta, to_u = (sp.csr_array(M).sorted_indices() for M in (-A, to_u))
+        return Loop(plant, (Delta,), (self.to_x,), (to_u,), self.noise)
+
+
+def frame(plant: Plant, order: int) -> Frame:
+    """The sparse `Frame` for controllers of this order."""
+    n, (of_w, of_v) = plant.n, plant.noise_sources
+    is_read = np.bincount(of_v.indices, minlength=of_v.shape[1]) > 0
+    read, unread = np.flatnonzero(is_read), np.flatnonzero(~is_read)
+    present, memory = n + len(read), (order - 1) * (n + plant.p)
+    size = present + memory
+
+    to_x = sp.eye_array(n, size, format="csr")
+    to_sources = sp.eye_array(len(read), size, k=n, format="csr")
+    to_y = plant.output_matrix @ to_x + of_v[:, read] @ to_sources
+    to_memory = _part(size, present, memory)
+    known = sp.vstack([sp.csr_array((n, size)), to_y, to_memory], "csr")
+    newest = sp.eye_array(known.shape[0], n, format="csr")
+    remember = to_memory.T @ _part(known.shape[0], 0, memory)  # all of r but its oldest blocks
+    idle = to_x.T @ (plant.A @ to_x + of_w[:, read] @ to_sources) + remember @ known
+    noise = sp.hstack([to_x.T @ of_w[:, unread], to_sources.T])
+    parts = known, newest, idle, remember @ newest, to_x.T @ plant.B, noise, to_x
+    return Frame(*map(sp.csr_array, parts))
+
+
+def _part(size: int, first: int, count: int) -> Sparse:
+    """The matrix that picks `count` entries of a vector, from the index `first` on."""
+    return sp.eye_array(size, format="csr")[first : first + count]

@@ -1,0 +1,46 @@
+"""Checks of what a plant measures: `y = C x + v`."""
+
+import scipy.sparse as sp
+
+from twostep.errors import InputError
+from twostep.model import checks, weights
+from twostep.model.checks import MatrixLike, Sparse
+
+FEEDBACKS = ("state", "output")
+
+
+def measures_outputs(feedback: str) -> bool:
+    """Whether the option `feedback` asks for output feedback."""
+    return checks.choice("feedback", feedback, FEEDBACKS) == "output"
+
+
+def output_matrix(name: str, n: int, value: MatrixLike) -> Sparse:
+    """A matrix of n columns. A vector is one output."""
+    C = checks.matrix(name, value)
+    C = sp.csr_array(C.T) if C.shape == (n, 1) else C
+    if C.shape[1] != n or C.shape[0] == 0:
+        raise InputError(
+            f"{name} must have {n} columns, as A has, and at least one row; "
+            f"got {checks.dimensions(C)}"
+        )
+    return C
+
+
+def correlation(value: MatrixLike, W: Sparse, V: Sparse) -> Sparse | None:
+    """S, the mean of `w v'`, or None if it is zero. A vector is a single output's column."""
+    S, shape = checks.matrix("S", value), (W.shape[0], V.shape[0])
+    if S.shape == (1, 1) and not S.nnz:
+        return None
+    S = checks.matrix("S", S.T if shape[1] == 1 == S.shape[0] else S, shape)
+    if not weights.is_semidefinite(sp.block_array([[W, S], [S.T, V]], format="csr")):
+        raise InputError("S is too large for W and V: [W S; S' V] must be positive semidefinite")
+    return S if S.nnz else None
+
+
+def refuse_feedthrough(name: str, D: MatrixLike) -> None:
+    """An output that the input moves at once would close a loop with no delay in it."""
+    if checks.matrix(name, D).nnz:
+        raise InputError(
+            f"{name} is not zero, but u[t] may use y[t], so each would wait for the other; set "
+            f"{name} to zero and subtract {name} u from the readings, or delay u by a state"
+        )

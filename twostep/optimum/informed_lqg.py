@@ -1,0 +1,93 @@
+"""The best loop of output feedback in which no input moves before it could have heard a reading.
+
+Every stabilising controller is the LQG law with `Y(z) e` added to u, where e is the innovation. It
+costs `sum(‖Omega^½ Y(k) Psi^½‖²)` more than LQG. The least Y that keeps the silent inputs at zero
+gives both a lower bound and the loop that a controller should aim for. `docs/output-feedback.md`
+has the proof.
+"""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from twostep.linalg.riccati import Regulator
+from twostep.model.checks import Array
+from twostep.model.plant import Plant
+from twostep.model.support import Locality
+from twostep.optimum.awareness import output_silences
+from twostep.optimum.informed import InputResponse
+from twostep.optimum.lqg import Lqg
+from twostep.optimum.lqr import regulator
+from twostep.optimum.readings import filtered, iteration_work, least_norm
+
+_FIRST_TAPS = 4  # of Y, beyond those at which nothing has been heard yet
+_MOST_TAPS = 200
+_WORK = 5e10  # multiply-adds for one horizon: some seconds
+_LEAST_ITERATIONS, _MOST_ITERATIONS = 20, 2000
+_AMPLE_ITERATIONS = 100  # a longer horizon is tried only if it can have so many
+_CAUTION = 0.01  # iterations end at a gain this far below the tolerance, as many may follow
+
+
+@dataclass(frozen=True, eq=False)
+class InformedLqg:
+    """The correction to an LQG law.
+
+    Attributes:
+        Y: (taps, inputs, outputs), with tap 0 first.
+        extra: a lower bound on what it costs on top of LQG.
+        shares: that bound, as what the silences about each output account for.
+    """
+
+    Y: Array
+    extra: float
+    shares: Array
+
+
+def informed_lqg(plant: Plant, law: Lqg, locality: Locality, tolerance: float) -> InformedLqg:
+    """The least correction, over a horizon that is lengthened for as long as that pays.
+
+    Args:
+        tolerance: the share of the cost that is not worth another iteration or a longer horizon.
+    """
+    m, p = plant.m, plant.p
+    best = InformedLqg(np.zeros((0, m, p)), 0.0, np.zeros(p))
+    if locality.unconstrained or not m * p:
+        return best
+    response = InputResponse(Regulator(*(M[None] for M in regulator(plant))), law.P[None])
+    silences, enough = output_silences(plant, locality), tolerance * law.cost
+    silent = list(islice(silences, min(_FIRST_TAPS + int(locality.delay), _MOST_TAPS)))
+    while taps := len(silent):
+        innovation, free = _reading_error(plant, law, taps)
+        affordable = _WORK / iteration_work(taps, m, p, taps)
+        found = least_norm(
+            response.S(taps)[0],
+            innovation,
+            law.Psi,
+            free,
+            np.array(silent),
+            _CAUTION * enough,
+            int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS)),
+        )
+        gain = found.bound - best.extra
+        if gain > 0:
+            best = InformedLqg(response.to_v[0] @ found.Y, found.bound, found.shares)
+        longer = min(taps + max(taps // 2, 3), _MOST_TAPS)
+        if gain <= enough or iteration_work(longer, m, p, longer) * _AMPLE_ITERATIONS > _WORK:
+            break
+        silent += islice(silences, longer - taps)
+        if len(silent) == taps:
+            break
+    return best
+
+
+def _reading_error(plant: Plant, law: Lqg, taps: int) -> tuple[Array, Array]:
+    """The first taps of e and of u under LQG, after a unit error in each reading."""
+    innovation, inputs = [np.eye(plant.p)], [law.D]
+    error, estimate = -law.L, law.L + plant.B @ law.D  # of `x - xhat`, and of xhat after a unit e
+    for _ in range(1, taps):
+        innovation.append(plant.output_matrix @ error)
+        inputs.append(law.K @ estimate)
+        error = plant.A @ error - law.L @ innovation[-1]
+        estimate = plant.A @ estimate + plant.B @ inputs[-1]
+    return np.array(innovation), filtered(np.array(inputs), np.array(innovation))

@@ -1,0 +1,129 @@
+"""The unconstrained LQG solution, which every cost of output feedback is measured against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twostep.errors import InputError, SolverFailed
+from twostep.linalg.eigenvalues import radius
+from twostep.linalg.kalman import Filter, kalman
+from twostep.linalg.riccati import Regulator, Solution, solve, unreachable_mode
+from twostep.local import limits
+from twostep.model.checks import Array
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.statespace import as_plant
+from twostep.optimum.lqr import Lqr, dense_solution, mode_text, regulator
+
+
+@dataclass(frozen=True, eq=False)
+class Lqg:
+    """The optimal law, in which u[t] may use y[t]:
+
+        e[t]      = y[t] - C xhat[t]
+        u[t]      = K xhat[t] + D e[t]
+        xhat[t+1] = A xhat[t] + B u[t] + L e[t]
+
+    Attributes:
+        P, Omega: the Riccati solution of LQR, and `R + B'PB`.
+        Sigma, Psi: the covariances of `x - xhat` and of the innovation e.
+        shares: the cost, as what each state and then each input accounts for.
+    """
+
+    K: Array
+    D: Array
+    L: Array
+    P: Array
+    Omega: Array
+    Sigma: Array
+    Psi: Array
+    shares: Array
+
+    @property
+    def cost(self) -> float:
+        """The optimal cost, `tr(P W) + tr(Omega (K Sigma K' - D Psi D'))`."""
+        return float(self.shares.sum())
+
+    def controller(self, plant: Plant) -> Controller:
+        """The law as a controller of order 2, whose delta is xhat."""
+        C, from_y = plant.output_matrix, self.L + plant.B @ self.D
+        from_xhat = plant.A + plant.B @ self.K - from_y @ C
+        return Controller(
+            [np.eye(plant.n), -from_xhat],
+            [self.K - self.D @ C, 0 * self.K],
+            Lc=[0 * from_y, from_y],
+            Dc=[self.D, 0 * self.D],
+        )
+
+
+def lqg(plant: Plant) -> Lqg:
+    """Solve the two Riccati equations of the best controller that reads `y = C x + v`.
+
+    Args:
+        plant: one with a C, of at most 1,000 states. V may be singular, or correlated with w.
+
+    Returns:
+        The `Lqg`: its gains, its `cost`, and `controller(plant)`.
+
+    Raises:
+        InputError: the plant cannot be stabilised, or is not detectable.
+
+    Example:
+        >>> round(twostep.lqg(twostep.make_plant(A=1.0, B=1.0, C=1.0)).cost, 4)
+        2.2361
+    """
+    plant = as_plant(plant)
+    if not plant.output_feedback:
+        raise InputError("lqg needs a plant with a C; for state feedback, use lqr")
+    limits.require_dense(plant, "the LQG solution")
+    return dense_lqg(plant)[1]
+
+
+def dense_lqg(plant: Plant, solution: Solution | None = None) -> tuple[Lqg, Lqg]:
+    """The law to measure against and the one to design with, as in a `Solution`, at any size."""
+    solution, dual = solution or dense_solution(plant), transposed(plant)
+    if (filters := kalman(dual, solve)) is None:
+        if (mode := unreachable_mode(dual.A, dual.B)) is None:
+            raise SolverFailed(
+                "the Kalman filter's Riccati equation is too ill-conditioned to solve"
+                + (plant.time_hint or "; give every slow state some noise in W")
+            )
+        raise InputError(
+            f"the plant is not detectable: no output sees the mode of A at {mode_text(mode)}"
+            + (plant.time_hint or "; add a sensor that does")
+        )
+    return law(plant, solution.least, filters[0]), law(plant, solution.stabilising, filters[1])
+
+
+def optimal_radius(plant: Plant, optimal: Lqr) -> float:
+    """The spectral radius of the LQR loop or, if the plant has outputs, of the LQG loop."""
+    slowest = radius(plant.A + plant.B @ optimal.K)
+    if plant.output_feedback:
+        L = dense_lqg(plant, Solution(optimal.P, optimal.P))[1].L
+        slowest = max(slowest, radius(plant.A - L @ plant.output_matrix))
+    return slowest
+
+
+def require_solvable(plant: Plant) -> None:
+    """Refuse a plant that no controller can stabilise. Plants beyond dense size pass unchecked."""
+    if plant.n <= limits.DENSE_STATES:
+        (dense_lqg if plant.output_feedback else dense_solution)(plant)
+
+
+def transposed(plant: Plant) -> Regulator:
+    """The problem whose LQR solution is the plant's Kalman filter."""
+    parts = plant.A.T, plant.output_matrix.T, plant.covariance, plant.sensor_covariance
+    return Regulator(*(M.toarray() for M in (*parts, plant.cross_covariance)))
+
+
+def law(plant: Plant, P: Array, kalman_filter: Filter) -> Lqg:
+    """The LQG law of these two Riccati solutions."""
+    L, Sigma, Psi = kalman_filter
+    K, Omega = regulator(plant).gain(P)
+    # One who knew x[t] and w[t] would choose `K x - Omega^-1 B'P w`. D e is what e tells of that.
+    of_w = np.linalg.solve(Omega, plant.B.T @ P @ plant.cross_covariance)
+    told = K @ Sigma @ plant.output_matrix.T - of_w
+    D = np.linalg.solve(Psi, told.T).T.astype(float, copy=False)
+    of_inputs = np.einsum("ij,ij->i", Omega, K @ Sigma @ K.T - D @ told.T)
+    shares = np.append(plant.covariance.multiply(P).sum(axis=1), of_inputs)
+    return Lqg(K, D, L, P, Omega, Sigma, Psi, shares)

@@ -1,0 +1,126 @@
+"""The LQG solution of a large plant on windows, each as wide as it needs to be.
+
+A window's two Riccati equations see a plant that ends at its edge. The tile's share of the LQG cost
+settles as the halo grows, and its last change is taken as its error. That is an estimate, which may
+err either way.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from twostep.errors import Skipped, SolverFailed
+from twostep.linalg.kalman import kalman
+from twostep.linalg.riccati import Regulator, Solution, solve_stack
+from twostep.local import limits, sets
+from twostep.local.losses import too_lossy
+from twostep.local.sensed import SensedPlants, Window, whole_window
+from twostep.model.checks import Indices
+from twostep.model.plant import Plant
+from twostep.optimum.lqg import Lqg, dense_lqg, law, transposed
+from twostep.optimum.lqr import regulator
+from twostep.parallel import run_batches
+
+Result = TypeVar("Result")
+
+_TILE_NODES, _WIDE_TILE_NODES = 32, 64  # on a chain, and where halos grow with the tile
+_LEAST_GROWTH = 3  # hops; two halos that differ by less may hold the same sensors and actuators
+_WHOLE_SHARE = 0.3  # of the whole plant's work, from which on windows are not worth their error
+_MOST_WORK, _MOST_WORK_A_STATE = 1e11, 3e6  # sums of the windows' cubes; the larger one applies
+
+
+@dataclass(frozen=True, eq=False)
+class LqgWindows:
+    """Windows that cover a plant.
+
+    Attributes:
+        local: what cuts them, or None where the plant is one window.
+        nodes: for each window, the nodes of its tile and all of its nodes.
+        error: an estimate of how far their LQG costs together lie from the plant's.
+    """
+
+    plant: Plant
+    local: SensedPlants | None = None
+    nodes: tuple[tuple[Indices, Indices], ...] = ()
+    error: float = 0.0
+
+    @property
+    def whole(self) -> bool:
+        """Whether the plant is one window."""
+        return self.local is None
+
+    def each(
+        self,
+        function: Callable[..., Result],
+        arguments: Callable[[int, Window], tuple[Any, ...]],
+        task: str,
+        workers: int,
+    ) -> list[Result]:
+        """`function(window, *arguments(index, window))` for each window, in order."""
+
+        def cut(index: int) -> tuple[Any, ...]:
+            window = (
+                self.local.window(*self.nodes[index]) if self.local else whole_window(self.plant)
+            )
+            return window, *arguments(index, window)
+
+        return run_batches(function, cut, range(len(self.nodes) or 1), task, workers)
+
+
+def window_law(window: Window, whole: bool) -> Lqg:
+    """The LQG law to design with. A window that cannot be stabilised is slowed until it can."""
+    plant = window.plant
+    if whole:
+        return dense_lqg(plant)[1]
+    if (filters := kalman(transposed(plant), _solve_window)) is None:
+        raise SolverFailed("the Kalman filter of a window could not be found; raise method.halo")
+    return law(plant, _solve_window(regulator(plant)).stabilising, filters[1])
+
+
+def _solve_window(problem: Regulator) -> Solution:
+    return Solution(*(P[0] for P in solve_stack(Regulator(*(M[None] for M in problem)))))
+
+
+def lqg_windows(
+    plant: Plant, halo: float, tolerance: float, workers: int, tile_nodes: int | None = None
+) -> LqgWindows:
+    """Windows of at least this halo, or the whole plant where that is little more work.
+
+    Args:
+        tolerance: the share of the LQG cost that all windows together may be wrong by.
+    """
+    if plant.n <= limits.SMALL_PLANT:
+        return LqgWindows(plant)
+    like_a_chain = plant.network.graph.nnz <= 2 * plant.network.size
+    local = SensedPlants(plant, tile_nodes or (_TILE_NODES if like_a_chain else _WIDE_TILE_NODES))
+    tiles = sets.members(local.tiling.tiles)
+    nodes = list(tiles)
+    costs, changes, sizes = np.full((3, len(tiles)), np.inf)
+    which: Indices = np.arange(len(tiles))
+    while which.size:
+        members = local.tiling.windows(halo, which).members
+        sizes[which] = members @ sets.sizes(local.owned)
+        work = np.sum(sizes**3)
+        if plant.n <= limits.LARGEST_WINDOW and work >= _WHOLE_SHARE * float(plant.n) ** 3:
+            return LqgWindows(plant)
+        most = max(_MOST_WORK, _MOST_WORK_A_STATE * plant.n)
+        if work > most or sizes.max() > limits.LARGEST_WINDOW:
+            if np.isfinite(changes).all():
+                break
+            raise Skipped(
+                f"the plant is not local: a window of {halo:g} hops holds {sizes.max():,.0f} "
+                "states; lower constraint.hops, or sample the plant with discretization=euler"
+            )
+        for tile, held in zip(which, sets.members(members), strict=True):
+            nodes[tile] = held
+        some = LqgWindows(plant, local, tuple((tiles[i], nodes[i]) for i in which))
+        found = np.array(some.each(_tile_cost, lambda *_: (), "windows", workers))
+        costs[which], changes[which] = found, np.abs(found - costs[which])
+        which, halo = too_lossy(changes, costs, tolerance), halo + max(halo // 2, _LEAST_GROWTH)
+    return LqgWindows(plant, local, tuple(zip(tiles, nodes, strict=True)), float(changes.sum()))
+
+
+def _tile_cost(window: Window) -> float:
+    return float(window_law(window, whole=False).shares[window.owned].sum())
