@@ -10,7 +10,6 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-from filelock import FileLock
 
 from twostep.harness.cli import main
 from twostep.harness.config.settings import Settings
@@ -18,7 +17,7 @@ from twostep.harness.jobs.sweep import run_sweep
 from twostep.harness.records.record import Record, read_record
 from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
 from twostep.harness.report import artifacts
-from twostep.harness.tracking.sqlite import database_path, prepare_database
+from twostep.harness.tracking.sqlite import prepare_database
 
 USER = Path(__file__).parent / "user"
 RUN = Path(__file__).parents[2] / "bench" / "run.py"
@@ -114,13 +113,7 @@ class Lab:
 
 @pytest.fixture(scope="session")
 def empty_database(tmp_path_factory):
-    """MLflow takes seconds to make one, so all test processes share a single copy."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "template"
-    folder.mkdir(exist_ok=True)
-    with FileLock(folder / "template.lock"):
-        prepare_database(folder)
-    return database_path(folder)
+    return prepare_database(tmp_path_factory.mktemp("template"))
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
-from twostep.harness.tracking.store import Store
+from twostep.harness.tracking.direct import Direct
 
 
 def test_faults_are_recorded_and_the_others_go_on(lab):
@@ -81,7 +81,7 @@ def test_the_next_sweep_closes_a_killed_one_but_not_a_live_one(lab):
 @pytest.mark.parametrize("removed", [False, True])
 def test_runs_that_were_left_half_written(lab, monkeypatch, removed):
     with monkeypatch.context() as patch:
-        patch.setattr(Store, "send_files", lambda *_: 1 / 0)
+        patch.setattr(Direct, "send_files", lambda *_: 1 / 0)
         broken = lab.sweep("plant.seed=1,2")
     assert [run.info.status for runs in lab.runs() for run in runs] == ["RUNNING"] * 2
     if removed:
@@ -94,9 +94,10 @@ def test_runs_that_were_left_half_written(lab, monkeypatch, removed):
     assert len(lab.store().client.get_metric_history(children[0].info.run_id, "descent")) == 3
 
 
-def test_a_kill_while_the_database_is_made_does_not_spoil_it(bare_lab):
+def test_a_kill_while_the_database_is_made_does_not_spoil_it(bare_lab, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(bare_lab.root / "cache"))
     process = bare_lab.start("method.act=wait")
-    bare_lab.wait_until(lambda: list(bare_lab.results.glob("**/mlflow.db")))
+    bare_lab.wait_until(lambda: list(bare_lab.root.glob("cache/**/*.db")))
     process.kill()
     process.wait()
     assert bare_lab.sweep().tracked

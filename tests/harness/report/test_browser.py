@@ -8,10 +8,10 @@ import subprocess
 import pytest
 
 from twostep.harness.report import contents
-from twostep.harness.report.designs import stated_size
 from twostep.harness.report.folder import pictures
 from twostep.harness.report.page import page
 from twostep.harness.report.plots.canvas import theme
+from twostep.harness.report.runs import stated_size
 from twostep.harness.report.source import Sweep
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -4,10 +4,10 @@ import pytest
 import twostep
 from twostep.harness.config.composer import Composer
 from twostep.harness.report import contents
-from twostep.harness.report.designs import stated_size
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import render, theme
 from twostep.harness.report.plots.style import method_style, series_styles
+from twostep.harness.report.runs import stated_size
 
 SOLVED = {"lqr_cost_ratio": 1.1, "l1_norm": 2.0, "spectral_radius": 0.5, "solve_time_s": 1.0}
 SOLVED |= {"cl_diff_x": 0.1, "cl_diff_u": 0.2, "optimality_gap": 0.05}

@@ -12,9 +12,10 @@ import urllib.request
 
 import psutil
 import pytest
-from mlflow.entities import Param
 
 from twostep.harness.tracking import fields, tracker
+from twostep.harness.tracking.history import job_points
+from twostep.harness.tracking.retry import Patience
 
 
 def fetch(url):
@@ -76,6 +77,7 @@ def test_a_failing_server_is_not_asked_again_for_each_job(bare_lab, monkeypatch)
             pass
 
     monkeypatch.setattr(tracker, "_RETRY_AFTER_S", float("inf"))
+    monkeypatch.setattr(tracker, "_PATIENCE", Patience(budget_s=0))
     with http.server.HTTPServer(("127.0.0.1", 0), Unavailable) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         uri = f"http://me:secret@127.0.0.1:{server.server_port}"
@@ -147,11 +149,10 @@ def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
         reason="r" * 9000,
     )
     store = lab.store()
-    run = store.client.create_run(store.experiment_id, tags=fields.job_tags(record))
-    metrics = fields.job_metrics(record, [{"step": float(k)} for k in range(1100)])
-    params = [Param(*each) for each in fields.job_params(record).items()]
-    store.client.log_batch(run.info.run_id, metrics, params)
-    data = store.client.get_run(run.info.run_id).data
+    run = store.create("odd", 0, fields.job_tags(record))
+    points = job_points(record, [{"step": float(k)} for k in range(1100)])
+    store.log(run, points, fields.job_params(record))
+    data = store.client.get_run(run.id).data
     assert (len(data.params), len(data.metrics)) == (155, 6)
     assert data.tags["estimated"] == "lqr_cost,gap"
 

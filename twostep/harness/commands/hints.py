@@ -3,6 +3,7 @@
 import shlex
 import shutil
 import sysconfig
+from dataclasses import replace
 from pathlib import Path
 
 from twostep.harness.config.settings import Settings, parse_settings
@@ -13,6 +14,8 @@ from twostep.harness.records.provenance import PACKAGE
 def command(name: str, settings: Settings) -> str:
     """The subcommand `name`, with those of the settings that are not the default here."""
     usual, _ = parse_settings([])
+    if name == "upload":  # with the key, every sweep would go to this one's experiment
+        settings = replace(settings, tracking_experiment=usual.tracking_experiment)
     keys = [
         f"{key}={short_path(value) if isinstance(value, Path) else without_passwords(value)}"
         for key, value in vars(settings).items()

@@ -1,46 +1,79 @@
 """`twostep upload`: send MLflow the results that it lacks."""
 
+import shlex
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
 
 from twostep.errors import InputError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
-from twostep.harness.config.settings import STORE_KEYS, parse_settings
+from twostep.harness.config.settings import STORE_KEYS, parse_settings, unquoted
 from twostep.harness.messages import count
-from twostep.harness.records.sweep_folder import sweep_folders
+from twostep.harness.records.record import read_record
+from twostep.harness.records.sweep_folder import finished_jobs, read_manifest, sweep_folders
 from twostep.harness.terminal import Terminal
+from twostep.harness.tracking.connect import connect, require_usable
 from twostep.harness.tracking.errors import using_store
+from twostep.harness.tracking.history import mend_sweep
+from twostep.harness.tracking.retry import Patience
+from twostep.harness.tracking.upload import upload_if_idle
+
+_KEY = "tracking_experiment"
+_DESCRIPTION = f"""\
+Send MLflow every result below results_dir that it lacks.
+
+Each sweep goes to the experiment that it was run with. {_KEY}=NAME sends all to one."""
 
 
 def main(arguments: Sequence[str]) -> int:
     """Upload every sweep below `results_dir`. Running it twice sends nothing twice."""
-    parser = Parser("upload", "Send MLflow every result below results_dir that it lacks.")
+    parser = Parser("upload", _DESCRIPTION)
     parser.add_argument("keys", nargs="*", metavar="KEY=VALUE", help=", ".join(STORE_KEYS))
-    settings, _ = parse_settings(parser.parse_args(arguments).keys)
+    keys = parser.parse_args(arguments).keys
+    settings, _ = parse_settings(keys)
+    require_usable(settings)
     folders = sweep_folders(settings.results_dir)
     if not folders:
         raise InputError(f"no sweeps in {settings.results_dir}")
 
-    from twostep.harness.tracking.store import open_store
-    from twostep.harness.tracking.upload import upload_if_idle
-
-    terminal = Terminal()
-    sent, problems = 0, []
+    terminal, usual = Terminal(), settings.tracking_experiment
+    all_to_one = any(key.startswith(f"{_KEY}=") for key in keys)
+    open_once = cache(partial(connect, patience=Patience(on_wait=terminal.warn)))
+    sent, mended, problems = 0, 0, []
 
     def warn(message: str) -> None:
         problems.append(message)
         terminal.warn(message)
 
     with using_store(settings):
-        store = open_store(settings)
         for folder in folders:
             try:
-                jobs = upload_if_idle(store, folder, warn)
+                experiment = usual if all_to_one else _own_experiment(folder) or usual
+                settings = replace(settings, tracking_experiment=experiment)
+                jobs = upload_if_idle(open_once(settings), folder, warn)
+                mended += mend_sweep(open_once(settings), folder)
             except InputError as error:
                 warn(f"not uploaded: {error}")
                 continue
             if jobs is None:
                 terminal.note(f"{folder.name} is still running, and uploads itself.")
             sent += jobs or 0
+    if mended:
+        terminal.say(f"Restored the final metrics of {count(mended, 'run')}, which a history hid.")
     terminal.say(f"Uploaded {count(sent, 'job')}.\n{how_to_look(settings)}")
     return 1 if problems else 0
+
+
+def _own_experiment(sweep: Path) -> str | None:
+    """The one that the sweep was run with. Release 0.1.0 did not put it into the manifest."""
+    manifest = read_manifest(sweep)
+    if manifest.tracking_experiment:
+        return manifest.tracking_experiment
+    for job in finished_jobs(sweep):
+        with suppress(InputError, KeyError):
+            return str(read_record(job).config[_KEY])
+    words = [word.partition("=") for word in shlex.split(manifest.command)]
+    return next((unquoted(value) for key, _, value in reversed(words) if key == _KEY), None)

@@ -29,6 +29,7 @@ from twostep.harness.records.sweep_folder import (
     write_manifest,
 )
 from twostep.harness.records.table import table
+from twostep.harness.tracking.connect import require_usable
 from twostep.harness.tracking.tracker import Tracker
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -58,6 +59,9 @@ class Sweep:
 class Figures(Protocol):
     """What a sweep with `plots=true` draws. The caller supplies it, as a sweep knows no figure."""
 
+    def load(self) -> None:
+        """Imports what `draw_sweep` needs. Called while the first jobs run."""
+
     def draw_job(self, plant: Plant, controller: Controller, folder: Path, /) -> None:
         """Called in the job's own process, off its clock."""
 
@@ -86,6 +90,7 @@ def run_sweep(
         InputError: if the jobs cannot be planned.
     """
     plan = make_plan(arguments, config_dir, multirun)
+    require_usable(plan.settings)
     launcher = make_launcher(plan.hydra, plan.settings.results_dir)
     display = display or Display()
     earlier = _earlier_findings(plan)
@@ -110,10 +115,11 @@ def run_sweep(
         started=time.time(),
         jobs=ids,
         environment=environment,
+        tracking_experiment=plan.settings.tracking_experiment,
     )
     with claim(folder):
         write_manifest(manifest, folder)
-        tracker = Tracker(plan.settings, folder, display.warn)
+        tracker = Tracker(plan.settings, folder, display.warn, figures.load if figures else None)
         collector = _Collector(display, tracker, {each.job: each for each in earlier.values()})
         stopped_by = None
         try:

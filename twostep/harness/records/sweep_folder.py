@@ -31,6 +31,7 @@ class Manifest:
     started: float
     jobs: list[str]
     environment: Mapping[str, Any]
+    tracking_experiment: str | None = None
 
 
 def new_sweep_folder(results_dir: Path) -> Path:

@@ -4,6 +4,7 @@ Every sweep and every worker imports this module, so each function imports what 
 A job's figure needs matplotlib, and neither pandas nor MLflow.
 """
 
+import importlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +12,12 @@ from twostep.harness.records.record import Record
 from twostep.harness.records.storage import write_bytes, write_text
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+
+
+def load() -> None:
+    """Import what `draw_sweep` needs."""
+    for module in ("twostep.harness.report.contents", "matplotlib.backends.backend_agg"):
+        importlib.import_module(module)
 
 
 def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:
@@ -24,9 +31,8 @@ def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:
 def draw_sweep(records: Sequence[Record], folder: Path) -> None:
     """Write `table.csv`, and the report's main figure as `figure.png`, into the sweep's folder."""
     from twostep.harness.report import contents
-    from twostep.harness.report.designs import stated_size
     from twostep.harness.report.plots.canvas import render, theme
-    from twostep.harness.report.runs import make_runs
+    from twostep.harness.report.runs import make_runs, stated_size
     from twostep.harness.report.tables.comparison import comparison
     from twostep.harness.report.tables.csv import csv
     from twostep.harness.tracking.fields import job_params, job_tags

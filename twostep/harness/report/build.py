@@ -17,8 +17,9 @@ from twostep.harness.report.plots import sweeps
 from twostep.harness.report.plots.canvas import theme
 from twostep.harness.report.plots.gallery import gallery
 from twostep.harness.report.runs import Runs
+from twostep.harness.tracking.destination import SWEEP
 from twostep.harness.tracking.errors import using_store
-from twostep.harness.tracking.store import SWEEP, Store, open_store
+from twostep.harness.tracking.store import Store, open_store
 
 
 def build_report(settings: Settings, wanted: str | None, history: str | None, warn: Warn) -> Path:
@@ -64,5 +65,5 @@ def _commits(store: Store, parent: Run, runs: Runs, metric: str) -> Runs:
 def _warn_of_later_sweep(store: Store, parent: Run, settings: Settings, warn: Warn) -> None:
     """If the store was down for the last sweep, the latest in it is not the one that was meant."""
     for folder in sweep_folders(settings.results_dir)[-1:]:
-        if folder.name > parent.data.tags[SWEEP] and not store.parent(folder.name):
+        if folder.name > parent.data.tags[SWEEP] and not store.tagged(SWEEP, folder.name):
             warn(f"the later sweep {folder.name} is not in MLflow; `twostep upload` sends it")

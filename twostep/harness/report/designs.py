@@ -13,7 +13,7 @@ from twostep.analysis.norms import l1_induced
 from twostep.errors import TwostepError
 from twostep.harness.messages import explain, root_cause
 from twostep.harness.records.record import RESULT, read_record
-from twostep.harness.report.runs import Runs, number
+from twostep.harness.report.runs import Runs, stated_size
 from twostep.harness.tracking.store import Store
 
 # A store may be shared, so what it names is never imported: only these are called.
@@ -75,14 +75,7 @@ class Designs:
         with tempfile.TemporaryDirectory() as folder:
             try:
                 run_id = runs.tags["run_id"].iloc[0]
-                yield Path(self.store.client.download_artifacts(run_id, name, folder))
+                yield self.store.download(run_id, name, folder)
             except Exception as error:  # MLflow's, its transport's, or that of a damaged file
                 kind = type(root_cause(error)).__name__
                 raise Unavailable(f"MLflow's {name} cannot be read ({kind})") from None
-
-
-def stated_size(runs: Runs) -> float:
-    """The states of the first run's plant where its config says so, and otherwise NaN."""
-    keys = {"twostep.chain": ["n"], "twostep.mesh": ["rows", "cols"]}
-    factors = keys.get(runs.param("plant._target_").iloc[0], ["unknown"])
-    return math.prod(number(runs.param(f"plant.{key}").iloc[0]) for key in factors)

@@ -7,12 +7,14 @@ from datetime import UTC, datetime
 
 import pandas as pd
 from mlflow.entities import Run
-from mlflow.utils.mlflow_tags import MLFLOW_GIT_COMMIT
 
 from twostep.errors import InputError
+from twostep.harness.report.final_metrics import final_metrics
 from twostep.harness.report.names import public, public_command
 from twostep.harness.report.runs import Row, Runs, make_runs
-from twostep.harness.tracking.store import SWEEP, Store
+from twostep.harness.tracking.destination import SWEEP
+from twostep.harness.tracking.fields import COMMIT_TAG
+from twostep.harness.tracking.store import Store
 
 COMMIT = "commit"
 _MOST_COMMITS = 30
@@ -86,7 +88,7 @@ def _rows(store: Store, parent: Run) -> list[Row]:
     # A run that is still open may have only some of its metrics.
     runs = [run for run in store.jobs(parent) if run.info.status in {"FINISHED", "FAILED"}]
     return [
-        (run.data.params, run.data.metrics, run.data.tags | {"run_id": run.info.run_id})
+        (run.data.params, final_metrics(store, run), run.data.tags | {"run_id": run.info.run_id})
         for run in runs
     ]
 
@@ -94,4 +96,4 @@ def _rows(store: Store, parent: Run) -> list[Row]:
 def _commit(parent: Run) -> str:
     """A plus marks changes that were not committed."""
     tags = parent.data.tags
-    return tags.get(MLFLOW_GIT_COMMIT, "")[:7] + ("+" if tags.get("git_dirty") == "true" else "")
+    return tags.get(COMMIT_TAG, "")[:7] + ("+" if tags.get("git_dirty") == "true" else "")

@@ -1,26 +1,20 @@
-"""What a record and a manifest look like in MLflow: params, metrics and tags."""
+"""What a record and a manifest look like in MLflow: params and tags. `history` has metrics."""
 
 import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
-
-from mlflow.entities import Metric
-from mlflow.utils.mlflow_tags import (
-    MLFLOW_GIT_COMMIT,
-    MLFLOW_RUN_NOTE,
-    MLFLOW_SOURCE_NAME,
-    MLFLOW_SOURCE_TYPE,
-)
 
 from twostep.harness.config.settings import SWEEP_KEYS
 from twostep.harness.records.record import Record
 from twostep.harness.records.sweep_folder import TABLE, Manifest
-from twostep.harness.tracking.store import FOLDER, SWEEP
+from twostep.harness.tracking.destination import FOLDER, SWEEP
 
+COMMIT_TAG = "mlflow.source.git.commit"
+APART = "twostep.history_apart"  # on a run whose history shadows none of its final metrics
 # In characters, within what every MLflow 3 store accepts.
-_LONGEST_KEY, _LONGEST_VALUE = 250, 5000
+LONGEST_KEY, _LONGEST_VALUE = 250, 5000
 _CUT_SHORT = f"\n\nThe rest is in {TABLE}."
 
 
@@ -28,17 +22,7 @@ def job_params(record: Record) -> dict[str, str]:
     """The chosen groups and the flat config, without the keys that only say where results go."""
     config = {key: value for key, value in record.config.items() if key not in SWEEP_KEYS}
     chosen = {group: name for group, name in record.choices.items() if name is not None}
-    return {_key(key): _value(value) for key, value in [*_flat(config), *chosen.items()]}
-
-
-def job_metrics(record: Record, history: Sequence[Mapping[str, float]]) -> list[Metric]:
-    """The record's metrics at step 0, and each row of `history` at a step of its own.
-
-    All are stamped with the job's own time, so that sending them twice adds nothing.
-    """
-    time = milliseconds(record.ended)
-    rows = [(0, record.metrics), *enumerate(history)]
-    return [Metric(_key(k), float(v), time, step) for step, row in rows for k, v in row.items()]
+    return {as_key(key): _value(value) for key, value in [*_flat(config), *chosen.items()]}
 
 
 def job_tags(record: Record) -> dict[str, str]:
@@ -60,12 +44,12 @@ def sweep_note(table: str) -> tuple[str, str]:
     note = textwrap.indent(table, "    ")
     if len(note) > _LONGEST_VALUE:
         note = note[: _LONGEST_VALUE - len(_CUT_SHORT)].rpartition("\n")[0] + _CUT_SHORT
-    return MLFLOW_RUN_NOTE, note
+    return "mlflow.note.content", note
 
 
 def run_name(name: str) -> str:
     """`name`, cut to the length that MLflow accepts."""
-    return _value(name)[:_LONGEST_KEY]
+    return _value(name)[:LONGEST_KEY]
 
 
 def milliseconds(seconds: float) -> int:
@@ -78,9 +62,9 @@ def _tags(environment: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, s
         **own,
         **{key: environment.get(key) for key in ("workers", "launcher", "host", "git_dirty")},
         **{f"version.{name}": each for name, each in environment.get("versions", {}).items()},
-        MLFLOW_GIT_COMMIT: environment.get("git_commit"),
-        MLFLOW_SOURCE_NAME: "twostep",
-        MLFLOW_SOURCE_TYPE: "LOCAL",
+        COMMIT_TAG: environment.get("git_commit"),
+        "mlflow.source.name": "twostep",
+        "mlflow.source.type": "LOCAL",
     }
     return {key: _value(value) for key, value in tags.items() if value is not None}
 
@@ -96,9 +80,9 @@ def _flat(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield from _flat(value, f"{path}.{key}" if path else str(key))
 
 
-def _key(name: str) -> str:
+def as_key(name: str) -> str:
     """MLflow refuses most punctuation, and any key that reads as a path out of a folder."""
-    return re.sub(r"[^\w.\- ]|^\.", "_", name)[:_LONGEST_KEY] or "_"
+    return re.sub(r"[^\w.\- ]|^\.", "_", name)[:LONGEST_KEY] or "_"
 
 
 def _value(value: Any) -> str:

@@ -1,19 +1,15 @@
-"""The default store: `mlflow.db` and `artifacts/` below `results_dir`."""
+"""A store in an SQLite file. The default one is `mlflow.db` and `artifacts/` in `results_dir`."""
 
-import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 from filelock import FileLock
 
-_DATABASE = "mlflow.db"
-_BUSY_S = 60  # how long to wait for another sweep that is writing to the database
+from twostep.harness.tracking.schema import bring_up_to_date, connection_to
 
 
 def database_path(results_dir: Path) -> Path:
-    """Where the database is, or will be."""
-    return results_dir / _DATABASE
+    """Where the default database is, or will be."""
+    return results_dir / "mlflow.db"
 
 
 def artifact_root(results_dir: Path) -> str:
@@ -21,34 +17,25 @@ def artifact_root(results_dir: Path) -> str:
     return (results_dir / "artifacts").as_uri()
 
 
-def prepare_database(results_dir: Path) -> str:
-    """The URI of a database that is ready for use, however many processes ask at once."""
-    database = database_path(results_dir)
-    with FileLock(results_dir / f".{_DATABASE}.lock"):
-        if not database.exists():
-            _create(database)
-        _follow_move(database)
-    return _uri(database)
+def prepare_database(results_dir: Path, named: Path | None = None) -> Path:
+    """A database that is ready for use, however many processes ask at once.
+
+    Args:
+        named: the file that `tracking_uri` names, in place of the default one.
+    """
+    database = named or database_path(results_dir)
+    database.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(database.with_name(f".{database.name}.lock")):
+        is_new = not database.exists()
+        bring_up_to_date(database)
+        if is_new or not named:
+            _follow_move(database, artifact_root(results_dir))
+    return database
 
 
-def _create(database: Path) -> None:
-    """Aside, and then renamed: MLflow cannot open a database whose migrations were cut short."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
-    aside = database.with_name(f".{_DATABASE}.new")
-    shutil.rmtree(aside, ignore_errors=True)
-    aside.mkdir()
-    try:
-        SqlAlchemyStore(_uri(aside / _DATABASE), artifact_root(database.parent)).engine.dispose()
-        (aside / _DATABASE).replace(database)
-    finally:
-        shutil.rmtree(aside, ignore_errors=True)
-
-
-def _follow_move(database: Path) -> None:
-    """MLflow stores absolute paths, which a moved or copied `results_dir` must not keep."""
-    new = artifact_root(database.parent)
-    with closing(sqlite3.connect(database, timeout=_BUSY_S)) as connection, connection:
+def _follow_move(database: Path, new: str) -> None:
+    """MLflow stores absolute paths, which a moved or copied database must not keep."""
+    with connection_to(database) as connection, connection:
         # The default experiment, number 0, tells where the artifacts were when last opened.
         query = "SELECT artifact_location FROM experiments WHERE experiment_id = 0"
         row = connection.execute(query).fetchone()
@@ -61,10 +48,3 @@ def _follow_move(database: Path) -> None:
                 f"WHERE substr({column}, 1, length(:old)) = :old",
                 {"old": old, "new": new},
             )
-
-
-def _uri(database: Path) -> str:
-    from sqlalchemy.engine import URL
-
-    # Whether % and # need escaping depends on SQLAlchemy's version, so it is left to SQLAlchemy.
-    return URL.create("sqlite", database=str(database)).render_as_string()

@@ -1,43 +1,52 @@
-"""An open MLflow store, how to find sweeps in it, and how files reach it."""
+"""Any MLflow store through MLflow's client: how to find sweeps in it, and how runs reach it."""
 
 import itertools
+import os
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from mlflow import MlflowClient
-from mlflow.entities import Run, ViewType
+from mlflow.entities import Metric, Param, Run, ViewType
 from mlflow.exceptions import MlflowException
-from mlflow.utils.file_utils import local_file_uri_to_path
-from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
 
 from twostep.errors import InputError
 from twostep.harness.config.settings import Settings
 from twostep.harness.records.storage import link_files, visible_files
+from twostep.harness.tracking.connect import require_usable
+from twostep.harness.tracking.destination import JOB, PARENT, SWEEP, Entry, Point, reused_by
+from twostep.harness.tracking.direct import local_path
+from twostep.harness.tracking.retry import Patience
+from twostep.harness.tracking.schema import database_uri
 from twostep.harness.tracking.sqlite import artifact_root, database_path, prepare_database
 from twostep.harness.tracking.view import EXPERIMENT_TAGS
 
-# Tags. A parent run has the id and the folder of its sweep, and a child the id of its job.
-SWEEP, JOB, FOLDER = "twostep.sweep", "twostep.job", "twostep.folder"
 _RUNS_PER_REQUEST = 1000  # MLflow's default, which every store accepts
+_TIMEOUT = "MLFLOW_HTTP_REQUEST_TIMEOUT"
+# A server answers only once it has passed a file on to its own storage, perhaps this slowly.
+_SLOWEST_BYTES_PER_S = 250_000
 
 
 @dataclass(frozen=True)
 class Store:
-    """A client, and the experiment that sweeps go to."""
+    """A client, and the experiment that sweeps go to. It is a `Destination`, and can be read."""
 
     client: MlflowClient
     experiment_id: str
     experiment: str
+    patience: Patience = field(default_factory=Patience)
 
     def search(self, condition: str, view: int = ViewType.ACTIVE_ONLY) -> Iterator[Run]:
         """All the runs that match, latest first. Put no name of a user's into `condition`."""
+        request = partial(
+            self.client.search_runs, [self.experiment_id], condition, view, _RUNS_PER_REQUEST
+        )
         token = None
         while True:
-            page = self.client.search_runs(
-                [self.experiment_id], condition, view, _RUNS_PER_REQUEST, page_token=token
-            )
+            page = self.patience.ask(partial(request, page_token=token))
             yield from page
             if not (token := page.token):
                 return
@@ -46,68 +55,119 @@ class Store:
         """The parent runs, latest first."""
         return self.search(f"tags.`{SWEEP}` != ''")
 
-    def parent(self, sweep: str) -> Run | None:
-        """The parent run of the sweep with this id, even if it was deleted."""
-        return next(self.search(_tagged(SWEEP, sweep), ViewType.ALL), None)
-
-    def children(self, parent: Run, view: int = ViewType.ACTIVE_ONLY) -> list[Run]:
-        """The runs of the jobs that this sweep ran itself."""
-        return list(self.search(_tagged(MLFLOW_PARENT_RUN_ID, parent.info.run_id), view))
-
     def jobs(self, parent: Run) -> list[Run]:
         """A sweep's children, and the runs that it reused from earlier sweeps, by their ids."""
-        reused = self.search(_tagged(reused_by(parent.data.tags[SWEEP]), "true"))
-        return sorted([*self.children(parent), *reused], key=job_of)
+        own = self.search(has_tag(PARENT, parent.info.run_id))
+        reused = self.search(has_tag(reused_by(parent.data.tags[SWEEP]), "true"))
+        return sorted([*own, *reused], key=lambda run: run.data.tags.get(JOB, ""))
 
-    def send_files(self, run: Run, folder: Path) -> None:
-        """Make every file directly in `folder` an artifact of `run`."""
-        if run.info.artifact_uri.startswith("file:"):
+    def download(self, run_id: str, name: str, folder: str) -> Path:
+        """Copy an artifact into `folder`."""
+        return Path(self.patience.ask(lambda: self.client.download_artifacts(run_id, name, folder)))
+
+    def tagged(self, key: str, value: str) -> list[Entry]:
+        return [_entry(run) for run in self.search(has_tag(key, value), ViewType.ALL)]
+
+    def open_sweeps(self) -> list[Entry]:
+        found = self.search(f"attributes.status = 'RUNNING' AND tags.`{SWEEP}` != ''")
+        return [_entry(run) for run in found]
+
+    def create(self, name: str, started: int, tags: Mapping[str, str]) -> Entry:
+        key, attempts = JOB if JOB in tags else SWEEP, itertools.count()
+
+        def once() -> Entry:
+            # A request that failed may have made the run all the same.
+            if next(attempts) and (made := self.tagged(key, tags[key])):
+                return made[0]
+            return _entry(self.client.create_run(self.experiment_id, started, dict(tags), name))
+
+        return self.patience.ask(once)
+
+    def log(self, run: Entry, points: Sequence[Point], params: Mapping[str, str]) -> None:
+        batch = [Metric(*each) for each in points], [Param(*each) for each in params.items()]
+        self.patience.ask(lambda: self.client.log_batch(run.id, *batch, synchronous=True))
+
+    def tag(self, run: Entry, key: str, value: str) -> None:
+        self.patience.ask(lambda: self.client.set_tag(run.id, key, value, synchronous=True))
+
+    def send_files(self, run: Entry, folder: Path) -> None:
+        if run.artifact_uri.startswith("file:"):
             # MLflow's copy would leave half a file behind a kill, and a controller twice on disk.
-            link_files(folder, Path(local_file_uri_to_path(run.info.artifact_uri)))
-        else:
-            for path in visible_files(folder):
-                self.client.log_artifact(run.info.run_id, str(path))
+            link_files(folder, local_path(run.artifact_uri))
+            return
+        for path in visible_files(folder):
+            with _longer_timeout(path.stat().st_size // _SLOWEST_BYTES_PER_S):
+                self.patience.ask(partial(self.client.log_artifact, run.id, str(path)))
+
+    def close(self, run: Entry, status: str, ended: int) -> None:
+        self.patience.ask(lambda: self.client.set_terminated(run.id, status, ended))
 
 
-def open_store(settings: Settings, *, create: bool = True) -> Store:
+def open_store(
+    settings: Settings, *, create: bool = True, patience: Patience | None = None
+) -> Store:
     """Connect. A deleted experiment stays deleted, and `NAME-2` takes its place.
 
     Args:
         create: whether to make a database or an experiment that is missing, or raise `InputError`.
+        patience: with a server that is busy.
     """
-    local = settings.tracking_uri is None
-    if local and not create and not database_path(settings.results_dir).exists():
-        raise InputError(f"no runs in {settings.results_dir}")
-    client = MlflowClient(settings.tracking_uri or prepare_database(settings.results_dir))
+    require_usable(settings)
+    client, patience = MlflowClient(_prepared_uri(settings, create)), patience or Patience()
     name = settings.tracking_experiment
     successors = (f"{settings.tracking_experiment}-{number}" for number in itertools.count(2))
     while True:
-        experiment = client.get_experiment_by_name(name)
+        experiment = patience.ask(partial(client.get_experiment_by_name, name))
         if experiment is None:
             if not create:
                 raise InputError(f"the MLflow store has no experiment {name!r}")
-            _create_experiment(client, name, settings)
-            experiment = client.get_experiment_by_name(name)
+            patience.ask(partial(_create_experiment, client, name, settings))
+            experiment = patience.ask(partial(client.get_experiment_by_name, name))
         if experiment and experiment.lifecycle_stage == "active":
-            return Store(client, experiment.experiment_id, name)
+            return Store(client, experiment.experiment_id, name, patience)
         name = next(successors)
 
 
-def job_of(run: Run) -> str:
-    """The id of a child run's job; empty for a run that twostep did not make."""
-    return str(run.data.tags.get(JOB, ""))
-
-
-def reused_by(sweep: str) -> str:
-    """The tag on the run of a job that `resume` took into this later sweep."""
-    return f"twostep.reused_by.{sweep}"
-
-
-def _tagged(key: str, value: str) -> str:
+def has_tag(key: str, value: str) -> str:
     """The condition that a tag has a value. Both are ids, as MLflow has no way to quote text."""
     if not re.fullmatch(r"[\w./-]+", key + value):
         raise InputError(f"{value!r} is not an id that twostep gave; was a folder renamed?")
     return f"tags.`{key}` = '{value}'"
+
+
+def _prepared_uri(settings: Settings, create: bool) -> str:
+    """An SQLite file is made or migrated first, as MLflow would do that in place."""
+    uri, results = settings.tracking_uri, settings.results_dir
+    if uri is None:
+        if not create and not database_path(results).exists():
+            raise InputError(f"no runs in {results}")
+        return database_uri(prepare_database(results))
+    if uri.startswith("sqlite:///"):
+        from sqlalchemy.engine import make_url
+
+        url = make_url(uri)
+        if url.database and url.database != ":memory:" and "uri" not in url.query:
+            if not create and not Path(url.database).exists():
+                raise InputError(f"no runs at {uri}: there is no such file")
+            prepare_database(results, Path(url.database).resolve())
+    return uri
+
+
+def _entry(run: Run) -> Entry:
+    info = run.info
+    kept = info.lifecycle_stage == "active"
+    return Entry(info.run_id, info.status, kept, run.data.tags, info.artifact_uri)
+
+
+@contextmanager
+def _longer_timeout(seconds: int) -> Iterator[None]:
+    """MLflow takes the timeout of an upload from the environment alone."""
+    usual = os.environ[_TIMEOUT]
+    os.environ[_TIMEOUT] = str(int(usual) + seconds)
+    try:
+        yield
+    finally:
+        os.environ[_TIMEOUT] = usual
 
 
 def _create_experiment(client: MlflowClient, name: str, settings: Settings) -> None:

@@ -7,31 +7,37 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from twostep.harness.config.settings import Settings
 from twostep.harness.messages import Warn
 from twostep.harness.records.sweep_folder import finished_jobs
+from twostep.harness.tracking.connect import connect
 from twostep.harness.tracking.errors import store_failure
-
-if TYPE_CHECKING:
-    from twostep.harness.tracking.upload import Upload
+from twostep.harness.tracking.recovery import close_dead_sweeps
+from twostep.harness.tracking.retry import Patience
+from twostep.harness.tracking.upload import Upload
 
 _RETRY_AFTER_S = 60  # a store that failed is left alone this long, and not asked for each job
 # A store that took longer than this to fail is not waited for again as the sweep ends.
 _QUICK_FAILURE_S = 5
+_PATIENCE = Patience(budget_s=10)  # short, as the end of the sweep may be waiting for it
 
 
 class Tracker:
     """The sweep's only writer to MLflow. When the store fails, it says so once and tries later.
 
+    Args:
+        preload: imports what the sweep will need as it ends. It runs on this thread, before the
+            store is opened: two threads that import the same package may be handed half of it.
+
     Attributes:
-        loaded: set once MLflow is imported. Its modules import each other in circles, so a second
-            thread that imports it sooner may be handed half of one.
+        loaded: set once `preload` has run.
     """
 
-    def __init__(self, settings: Settings, sweep: Path, warn: Warn) -> None:
-        self._settings, self._sweep, self._warn = settings, sweep, warn
+    def __init__(
+        self, settings: Settings, sweep: Path, warn: Warn, preload: Callable[[], None] | None = None
+    ) -> None:
+        self._settings, self._sweep, self._warn, self._preload = settings, sweep, warn, preload
         self._jobs: queue.SimpleQueue[Path | None] = queue.SimpleQueue()
         self._upload: Upload | None = None
         self._failed_at = math.inf  # until the first failure
@@ -56,8 +62,9 @@ class Tracker:
         return self._complete
 
     def _work(self) -> None:
-        with suppress(Exception):  # takes seconds, which are not the store's; a failure shows below
-            import twostep.harness.tracking.recovery  # noqa: F401
+        if self._preload:
+            with suppress(Exception):  # it fails again, and is reported, where it is needed
+                self._preload()
         self.loaded.set()
 
         self._attempt(lambda upload: None)  # connects, so that the running sweep shows in the UI
@@ -69,7 +76,7 @@ class Tracker:
         if not self._complete and (self._failed_quickly or self._is_time_to_retry()):
             self._complete = self._attempt(lambda upload: upload.complete())
 
-    def _attempt(self, action: Callable[["Upload"], None]) -> bool:
+    def _attempt(self, action: Callable[[Upload], None]) -> bool:
         """Connect if need be, run `action`, and tell whether that worked."""
         began = time.monotonic()
         try:
@@ -82,13 +89,9 @@ class Tracker:
             self._failed_quickly = self._failed_at - began < _QUICK_FAILURE_S
         return self._upload is not None
 
-    def _connect(self) -> "Upload":
+    def _connect(self) -> Upload:
         """Open the store, and catch up on what killed sweeps and earlier failures left unsent."""
-        from twostep.harness.tracking.recovery import close_dead_sweeps
-        from twostep.harness.tracking.store import open_store
-        from twostep.harness.tracking.upload import Upload
-
-        store = open_store(self._settings)
+        store = connect(self._settings, _PATIENCE)
         if store.experiment != (wanted := self._settings.tracking_experiment):
             self._warn(f"the MLflow experiment {wanted!r} is deleted; using {store.experiment!r}")
         upload = Upload(store, self._sweep, self._warn)

@@ -8,15 +8,13 @@ claim, so no one else is doing the same.
 from contextlib import suppress
 from pathlib import Path
 
-from mlflow.entities import Param, Run, ViewType
-from mlflow.utils.mlflow_tags import MLFLOW_PARENT_RUN_ID
-
 from twostep.errors import InputError
 from twostep.harness.messages import Warn
 from twostep.harness.records.record import read_history, read_record
 from twostep.harness.records.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
 from twostep.harness.tracking import fields
-from twostep.harness.tracking.store import JOB, Store, job_of, reused_by
+from twostep.harness.tracking.destination import JOB, PARENT, SWEEP, Destination, reused_by
+from twostep.harness.tracking.history import job_points
 
 
 class Upload:
@@ -26,45 +24,39 @@ class Upload:
         sent: how many jobs it has sent.
     """
 
-    def __init__(self, store: Store, folder: Path, warn: Warn) -> None:
+    def __init__(self, store: Destination, folder: Path, warn: Warn) -> None:
         self.sent = 0
         self._store, self._folder, self._warn = store, folder, warn
         self._manifest = manifest = read_manifest(folder)
-        found = store.parent(folder.name)
-        self._parent = found or store.client.create_run(
-            store.experiment_id,
-            fields.milliseconds(manifest.started),
-            fields.sweep_tags(manifest, folder),
-            fields.run_name(manifest.name),
+        found = store.tagged(SWEEP, folder.name)
+        name, started = fields.run_name(manifest.name), fields.milliseconds(manifest.started)
+        self._parent = (
+            found[0] if found else store.create(name, started, fields.sweep_tags(manifest, folder))
         )
-        children = store.children(found, ViewType.ALL) if found else []
-        self._open = {job_of(run): run for run in children if is_open(run)}
-        self._closed = {job_of(run) for run in children if not is_open(run)}
+        children = store.tagged(PARENT, self._parent.id) if found else []
+        self._open = {run.tags.get(JOB): run for run in children if run.is_open}
+        self._closed = {run.tags.get(JOB) for run in children if not run.is_open}
 
     def send(self, folder: Path) -> None:
         """Send the finished job in `folder`, unless the store has it or its sweep was deleted."""
         job = job_id(folder)
-        if job in self._closed or not _is_kept(self._parent):
+        if job in self._closed or not self._parent.kept:
             return
         try:
             record, history = read_record(folder), read_history(folder)
         except InputError as error:
             self._warn(f"not uploaded: {error}")
             return
-        client = self._store.client
-        run = self._open.pop(job, None) or client.create_run(
-            self._store.experiment_id,
-            fields.milliseconds(record.started),
-            fields.job_tags(record) | {JOB: job, MLFLOW_PARENT_RUN_ID: self._parent.info.run_id},
+        store = self._store
+        run = self._open.pop(job, None) or store.create(
             fields.run_name(record.name),
+            fields.milliseconds(record.started),
+            fields.job_tags(record) | {JOB: job, PARENT: self._parent.id, fields.APART: "true"},
         )
-        params = [Param(*each) for each in fields.job_params(record).items()]
-        client.log_batch(
-            run.info.run_id, fields.job_metrics(record, history), params, synchronous=True
-        )
-        self._store.send_files(run, folder)
+        store.log(run, job_points(record, history), fields.job_params(record))
+        store.send_files(run, folder)
         status = "FINISHED" if record.is_finding else "FAILED"
-        client.set_terminated(run.info.run_id, status, fields.milliseconds(record.ended))
+        store.close(run, status, fields.milliseconds(record.ended))
         self._closed.add(job)
         self.sent += 1
 
@@ -72,14 +64,14 @@ class Upload:
         """Send all that is missing and close the parent, as killed if some job never ended."""
         for folder in finished_jobs(self._folder):
             self.send(folder)
-        parent, client = self._parent.info, self._store.client
-        if not _is_kept(self._parent) or not (self.sent or is_open(self._parent)):
+        parent, store = self._parent, self._store
+        if not parent.kept or not (self.sent or parent.is_open):
             return
         self._link_reused()
         if (table := self._folder / TABLE).exists():
-            client.set_tag(parent.run_id, *fields.sweep_note(table.read_text(encoding="utf-8")))
-        self._store.send_files(self._parent, self._folder)
-        client.set_terminated(parent.run_id, *self._ending())
+            store.tag(parent, *fields.sweep_note(table.read_text(encoding="utf-8")))
+        store.send_files(parent, self._folder)
+        store.close(parent, *self._ending())
 
     def _link_reused(self) -> None:
         """Tag the runs of the jobs that `resume` reused, once their own sweeps are sent."""
@@ -90,10 +82,10 @@ class Upload:
                     upload_if_idle(store, folder, self._warn)
             except InputError as error:  # a damaged earlier sweep must not keep this one open
                 self._warn(f"not uploaded: {error}")
-            parent = store.parent(sweep)
-            for run in store.children(parent) if parent and _is_kept(parent) else []:
-                if job_of(run) in jobs:
-                    store.client.set_tag(run.info.run_id, reused_by(own), "true")
+            for parent in store.tagged(SWEEP, sweep)[:1]:
+                for run in store.tagged(PARENT, parent.id) if parent.kept else []:
+                    if run.kept and run.tags.get(JOB) in jobs:
+                        store.tag(run, reused_by(own), "true")
 
     def _ending(self) -> tuple[str, int]:
         """The parent's status, and the time at which its last job ended."""
@@ -108,7 +100,7 @@ class Upload:
         return status, fields.milliseconds(ended)
 
 
-def upload_if_idle(store: Store, folder: Path, warn: Warn) -> int | None:
+def upload_if_idle(store: Destination, folder: Path, warn: Warn) -> int | None:
     """Complete the sweep in `folder`, if it is over.
 
     Returns:
@@ -120,13 +112,3 @@ def upload_if_idle(store: Store, folder: Path, warn: Warn) -> int | None:
         upload = Upload(store, folder, warn)
         upload.complete()
         return upload.sent
-
-
-def is_open(run: Run) -> bool:
-    """Whether the run has yet to be completed."""
-    return run.info.status == "RUNNING" and _is_kept(run)
-
-
-def _is_kept(run: Run) -> bool:
-    """Whether the user has not deleted it."""
-    return bool(run.info.lifecycle_stage == "active")
