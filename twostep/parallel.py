@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from twostep.errors import InputError
+from twostep.local.compiled import kernels
 from twostep.model import checks
 from twostep.monitor import progress, untimed
 
@@ -42,6 +43,7 @@ def run_batches(
     results = []
     with _thread_pools().limit(limits=1):
         if workers != 1:
+            kernels()  # here, where the clock can be stopped for it, and not on a worker
             with untimed():
                 from joblib import Parallel, delayed
                 from joblib.parallel import get_active_backend

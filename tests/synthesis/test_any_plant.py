@@ -94,6 +94,6 @@ import sys, twostep
 plant = twostep.chain()
 for method in twostep.centralized, twostep.two_step_refined:
     twostep.evaluate(plant, method(plant, twostep.Locality(2, 1)))
-print(*{"cvxpy", "hydra", "mlflow", "pandas", "matplotlib"} & set(sys.modules), end="none")
+print(*{"cvxpy", "hydra", "mlflow", "pandas", "matplotlib", "numba"} & set(sys.modules), end="none")
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "none"

@@ -9,7 +9,15 @@ import scipy.sparse as sp
 
 from twostep.analysis.stability import STABLE_RADIUS
 from twostep.local import limits
-from twostep.local.loops import FIRST_HALO, LocalLoop, LocalLoops, batches, impulses
+from twostep.local.compiled import kernels
+from twostep.local.loops import (
+    FIRST_HALO,
+    LocalLoop,
+    LocalLoops,
+    batches,
+    impulses,
+    within_windows,
+)
 from twostep.model import checks
 from twostep.model.checks import Array, Indices
 from twostep.model.controller import Controller
@@ -163,13 +171,19 @@ def _certificate(verdict: Verdict, k: int, norms: Array) -> Certificate:
 def _column_sums(loop: LocalLoop, start: Array, steps: int, ceiling: float) -> Array:
     """(2, k): for each power, the batch's largest column sum and the most that a column lost."""
     order, result = loop.order, np.zeros((2, steps))
+    if loop.compiled:
+        parts = (within_windows(each, loop.starts) for each in (loop.last_row, loop.edge_loss))
+        kernels().column_sums(*parts, loop.starts, np.array(start), order, result)
+        return result[:, : np.append(np.flatnonzero(result[0] > ceiling), steps)[0] + 1]
     together = max(_ENTRIES // (order * start.size), 1)
     for first in range(0, order, together):
         blocks = range(order)[first : first + together]
         z = np.hstack([loop.impulse(start, block) for block in blocks])
         sums = np.array([loop.window_sum @ abs(part) for part in np.split(z, order)])
         for k in range(steps):
-            result[1, k] = max(result[1, k], loop.loss(z).max())
+            result[1, k] = (
+                max(result[1, k], (loop.edge_loss @ abs(z)).max()) if loop.edge_loss.nnz else 0
+            )
             z = loop.advance(z)
             sums[k % order] = loop.window_sum @ np.abs(z[-loop.width :])  # replaces the oldest
             result[0, k] = max(result[0, k], sums.sum(axis=0).max())

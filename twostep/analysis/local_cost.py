@@ -23,7 +23,7 @@ from twostep.model.weights import is_diagonal
 from twostep.parallel import run_batches
 
 TOLERANCE = 1e-5  # the stated error, as a share of the cost. The true one is usually far smaller
-_FADED = 1e-3  # the share of its first size at which a response is first cut off
+_FADED = 3e-4  # the share of its first size at which a response is first cut off
 _MOST_ENTRIES = 2e9  # of the responses of all columns at one time; no window is widened beyond it
 _MOST_ROUNDS = 12
 _ROUND_OFF = 1e-9  # the share of the cost that it may take from a slow response
@@ -93,7 +93,7 @@ class _Tally:
         halo: float = FIRST_HALO
         share, before = len(sample) / len(self.values), 0.0
         while not (windows := self._local.windows(halo, sample)).whole and windows.entries > before:
-            self.follow(windows, sample, _FADED / 10)
+            self.follow(windows, sample, _FADED / 3)
             if np.median(self.losses()[sample]) <= TOLERANCE / 4 * np.median(self.values[sample]):
                 break
             if self._local.windows(wider(halo), sample).entries > _MOST_ENTRIES * share:

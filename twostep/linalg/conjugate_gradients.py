@@ -6,7 +6,7 @@ import numpy as np
 
 from twostep.model.checks import Array
 
-_PATIENCE = 3  # iterations in a row that must gain next to nothing
+_PATIENCE = 2  # iterations in a row that must gain next to nothing
 
 
 def maximise(
@@ -28,7 +28,7 @@ def maximise(
     for _ in range(most_iterations):
         descent = precondition(residual)
         size = inner(residual, descent)
-        direction = descent if before is None else descent + _quotient(size, before) * direction
+        direction = descent + (0 if before is None else _quotient(size, before)) * direction
         image = apply(direction)
         step = _quotient(size, inner(direction, image))
         x += step * direction
@@ -41,4 +41,4 @@ def maximise(
 
 def _quotient(top: Array, bottom: Array) -> Array:
     """Zero for a system that is solved, or singular in this direction."""
-    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 1e-30 * top + 1e-300)
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 1e-30 * top)

@@ -30,13 +30,11 @@ class LocalLoop:
 
     Attributes:
         last_row: (width, order width), the last block row of A.
-        edge: the entries of z that partly leave their window in one step.
-        edge_loss: (windows, edge), how much of each does.
+        edge_loss: (windows, order width), how much of each entry of z leaves in one step.
         window_sum: (windows, width), which adds up the entries of each window.
     """
 
     last_row: Sparse | Array
-    edge: Indices
     edge_loss: Sparse
     window_sum: Sparse
 
@@ -50,6 +48,16 @@ class LocalLoop:
         """The number of blocks of z."""
         return int(self.last_row.shape[1] // self.width)
 
+    @property
+    def compiled(self) -> bool:
+        """Whether the kernels serve. A dense loop is BLAS's, and a small one is not worth Numba."""
+        return bool(sp.issparse(self.last_row) and self.width > limits.SMALL_LOOP)
+
+    @property
+    def starts(self) -> Indices:
+        """Where each window's states begin in a block of z, and where the last one's end."""
+        return self.window_sum.indptr.astype(np.int64)
+
     def impulse(self, start: Array, block: int = -1) -> Array:
         """z with `start` in one of its blocks; the last is the newest."""
         z = np.zeros((self.order, *start.shape))
@@ -59,10 +67,6 @@ class LocalLoop:
     def advance(self, z: Array) -> Array:
         """`A z`."""
         return np.concatenate([z[self.width :], self.last_row @ z])
-
-    def loss(self, z: Array) -> Array:
-        """(windows, columns): a bound on the 1-norm that the next step drops from each response."""
-        return self.edge_loss @ np.abs(z[self.edge])
 
 
 class LocalLoops:
@@ -99,10 +103,10 @@ class LocalLoops:
         total = np.concatenate([sums[members.indices] for sums in self._column_sums])
         lost = total - abs(inside).sum(axis=0)
         edge = np.flatnonzero(lost > 1e-13 * total)  # anything less is the round-off of the sums
-        where = (sets.owners(members)[edge % members.nnz], np.arange(len(edge)))
-        edge_loss = sp.csr_array((lost[edge], where), (len(windows), len(edge)))
+        where = (sets.owners(members)[edge % members.nnz], edge)
+        edge_loss = sp.csr_array((lost[edge], where), (len(windows), len(lost)))
         window_sum = sp.csr_array((np.ones(members.nnz), np.arange(members.nnz), members.indptr))
-        return LocalLoop(fastest_form(-inside), edge, edge_loss, window_sum)
+        return LocalLoop(fastest_form(-inside) if windows.whole else -inside, edge_loss, window_sum)
 
 
 def batches(windows: Windows) -> list[Indices]:
@@ -118,6 +122,15 @@ def impulses(matrix: Sparse, windows: Windows, columns: Sparse) -> Array:
     start = np.zeros((windows.members.nnz, sets.sizes(columns).max()))
     start[sets.owners(blocks), sets.local_indices(columns)[blocks.indices]] = blocks.data
     return start
+
+
+def within_windows(matrix: Sparse, starts: Indices) -> tuple[Indices, Indices, Array]:
+    """The CSR parts of a matrix on blocks of z, with each column counted within its window's z."""
+    sizes = np.diff(starts)
+    local = np.arange(starts[-1]) - np.repeat(starts[:-1], sizes)
+    blocks = np.arange(matrix.shape[1] // max(starts[-1], 1))[:, None]
+    columns = (blocks * np.repeat(sizes, sizes) + local).ravel()
+    return matrix.indptr.astype(np.int64), columns[matrix.indices], np.array(matrix.data)
 
 
 def fastest_form(matrix: Sparse) -> Sparse | Array:

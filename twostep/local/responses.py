@@ -10,7 +10,14 @@ import scipy.sparse as sp
 
 from twostep.linalg.doubling import Diverges, response_sizes, solve_lyapunov, squares
 from twostep.local import limits, sets
-from twostep.local.loops import LocalLoop, LocalLoops, fastest_form, impulses
+from twostep.local.compiled import kernels
+from twostep.local.loops import (
+    LocalLoop,
+    LocalLoops,
+    fastest_form,
+    impulses,
+    within_windows,
+)
 from twostep.local.tiling import Windows
 from twostep.model.checks import Array, Mask, Sparse
 from twostep.model.loop import Loop
@@ -69,7 +76,10 @@ class LocalResponses(LocalLoops):
         C = sp.hstack([sets.restrict(tap, rows, members) for tap in loop.outputs[::-1]], "csr")
         weight = sets.restrict(loop.plant.stage_weight, rows, rows)
         start = impulses(loop.noise, windows, noises)
-        return Responses(self.dynamics(windows), start, noises, rows, fastest_form(C), weight)
+        local = self.dynamics(windows)
+        return Responses(
+            local, start, noises, rows, C if local.compiled else fastest_form(C), weight
+        )
 
 
 class Steps:
@@ -101,7 +111,39 @@ class Steps:
             energy = loop.window_sum @ self.squares()
             self.growing |= ~(energy <= _DIVERGED * self._first).all(axis=1)
             self.fading = (energy > self._faded**2 * self._first).any(axis=1) & ~self.growing
-            self.z[np.tile(self.growing @ loop.window_sum, loop.order) > 0] = 0
+            self._drop_growing()
+
+    def costs(self) -> Array:
+        """(windows, columns): the cost of each response, from all the steps at once."""
+        responses, loop, rows = self._responses, self._responses.loop, self._responses.rows
+        if not loop.compiled:
+            energy = sum(
+                (y * weighted for _, y, weighted in self), np.zeros((rows.nnz, self.z.shape[1]))
+            )
+            return sp.csr_array((np.ones(rows.nnz), np.arange(rows.nnz), rows.indptr)) @ energy
+        compiled, row_starts = kernels(), rows.indptr.astype(np.int64)
+        costs, ends = np.zeros(self._first.shape), np.zeros(len(self._first), dtype=np.int64)
+        compiled.follow(
+            within_windows(loop.last_row, loop.starts),
+            within_windows(responses.C, loop.starts),
+            within_windows(responses.weight, row_starts),
+            loop.starts,
+            row_starts,
+            self._faded**2,
+            _DIVERGED,
+            self.most,
+            self.z.reshape(loop.order, loop.width, -1),
+            costs,
+            self.moved,
+            ends,
+        )
+        self.fading, self.growing = ends == compiled.FADING, ends == compiled.GROWING
+        self._drop_growing()
+        return costs
+
+    def _drop_growing(self) -> None:
+        loop = self._responses.loop
+        self.z[np.tile(np.repeat(self.growing, np.diff(loop.starts)), loop.order)] = 0
 
     def squares(self) -> Array:
         """(width, columns): the squares of z, summed over its blocks."""
@@ -125,18 +167,15 @@ class Followed(NamedTuple):
 
 def follow(responses: Responses, faded: float) -> Followed:
     """Follow each response until it is down to the share `faded` of its first size."""
-    loop, rows = responses.loop, responses.rows
-    small = np.diff(loop.window_sum.indptr).max() * loop.order <= limits.DENSE_LOOP
+    loop = responses.loop
+    small = np.diff(loop.starts).max() * loop.order <= limits.DENSE_LOOP
     steps = Steps(responses, faded, _QUICK_STEPS if small else _MOST_STEPS)
-    energy = np.zeros((rows.nnz, responses.start.shape[1]))
-    for _, y, weighted in steps:
-        energy += y * weighted
-    costs = sp.csr_array((np.ones(rows.nnz), np.arange(rows.nnz), rows.indptr)) @ energy
+    costs = steps.costs()
     costs[steps.growing] = np.inf
     for window in np.flatnonzero(steps.fading).tolist():
         costs[window] += _finish(responses, steps, window) if small else np.inf
     at_edge = np.zeros(loop.width, dtype=bool)
-    at_edge[loop.edge % loop.width] = True
+    at_edge[loop.edge_loss.indices % loop.width] = True
     left = np.sqrt(steps.squares().sum(axis=1))
     return Followed(sets.unpadded(responses.noises, costs), steps.moved * at_edge, left)
 
@@ -144,7 +183,7 @@ def follow(responses: Responses, faded: float) -> Followed:
 def _finish(responses: Responses, steps: Steps, window: int) -> Array | float:
     """The cost still to come on one slow window, exactly. Its responses are then at an end."""
     loop = responses.loop
-    states = np.arange(*loop.window_sum.indptr[window : window + 2])
+    states = np.arange(*loop.starts[window : window + 2])
     rows = slice(*responses.rows.indptr[window : window + 2])
     blocks = (loop.width * np.arange(loop.order)[:, None] + states).ravel()
     A = np.eye(len(blocks), k=len(states))
@@ -155,7 +194,7 @@ def _finish(responses: Responses, steps: Steps, window: int) -> Array | float:
         to_go = solve_lyapunov(squares(A.T), C.T @ (responses.weight[rows][:, rows] @ C))
     except Diverges:
         return np.inf
-    if loop.edge.size:
+    if loop.edge_loss.nnz:
         sizes, _ = response_sizes(A[None], (z @ z.T)[None], np.zeros((1, 0, len(A))))
         steps.moved[states] += sizes[0, -len(states) :]
     return np.einsum("ij,ij->j", z, to_go @ z)

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from twostep.local.compiled import kernels
 from twostep.model.checks import Array, Indices, Mask, Sparse, narrow
 
 BATCH_ENTRIES = 100_000  # in each stack of matrices: few enough for the cache, yet worth a task
@@ -19,6 +20,7 @@ BATCH_ENTRIES = 100_000  # in each stack of matrices: few enough for the cache, 
 # members. A lower share wastes more on padding, and a higher one makes more batches.
 _LIKE_SHARE, _LIKE_SLACK = 0.75, 4
 _SAMPLE = 8
+_COMPILED_ROWS = 2000  # of a matrix, above which cutting it is worth loading Numba
 
 
 def as_sets(pattern: Sparse) -> Sparse:
@@ -72,6 +74,13 @@ def neighbours(sets: Sparse, pattern: Sparse) -> Sparse:
 
 def restrict(matrix: Sparse, rows: Sparse, columns: Sparse) -> Sparse:
     """The block-diagonal matrix whose block c is `matrix[rows[c], columns[c]]`."""
+    parts = [part for each in (matrix, rows, columns) for part in (each.indptr, each.indices)]
+    if matrix.shape[0] > _COMPILED_ROWS and all(part.dtype == np.int32 for part in parts):
+        most = int((matrix.indptr[rows.indices + 1] - matrix.indptr[rows.indices]).sum())
+        starts, (place, source) = np.zeros(rows.nnz + 1, np.int32), np.empty((2, most), np.int32)
+        kernels().restrict(*map(np.ascontiguousarray, parts), starts, place, source)
+        kept = matrix.data[source[: starts[-1]]], place[: starts[-1]], starts
+        return sp.csr_array(kept, (rows.nnz, columns.nnz))
     picked = matrix[rows.indices]
     row = owners(picked)
     column, inside = locate(columns, owners(rows)[row], picked.indices)

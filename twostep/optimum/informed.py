@@ -5,6 +5,7 @@ correction v(1..H) of least cost that keeps the silent inputs at zero gives both
 the closed loop that a controller should aim for.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -15,12 +16,15 @@ from twostep.linalg.conjugate_gradients import maximise
 from twostep.linalg.riccati import Regulator
 from twostep.model.checks import Array, Mask
 
-_FIRST_STEPS = 4  # of the correction, beyond those at which nothing has been heard yet
+# Steps of the correction, beyond those at which nothing has been heard. After a delay it usually
+# takes more to meet a tolerance, and starting with them spares a solve.
+_FIRST_STEPS = 4
 _MOST_STEPS = 512
 _MOST_ROWS = 3000  # steps times inputs: the size of the one dense matrix that all columns share
 _WORK = 1e11  # multiply-adds of conjugate gradients for one horizon: some seconds
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 20, 1000
 _CAUTION = 0.1  # what is left to gain is only estimated, so it must be this far below the tolerance
+_SINGLE_PRECISION = 1e-5  # the tolerance from which on it is precise enough
 _ABSURD = 1e6  # a cost this many times LQR's comes from a growing mode that no input hears of
 
 
@@ -65,6 +69,17 @@ class InputResponse:
             S[:, k:, k : k + m] = column[:, : steps * m - k]
         return S
 
+    def unbidden(self, start: Array, V: Array, silent: list[Mask]) -> Array:
+        """For each step after V's, about what it would cost to keep the silent inputs at zero."""
+        x, costs = start, np.zeros(len(silent))
+        for k in range(V.shape[1] if silent else 0):
+            x = self._closed @ x + self._B @ V[:, k]
+        price = 1 / np.einsum("cij,cij->ci", self.to_v, self.to_v)
+        for k, mask in enumerate(silent):
+            u, x = (self.K @ x) * mask, self._closed @ x
+            costs[k] = np.vdot(price, np.einsum("cij,cij->ci", u, u))
+        return costs
+
 
 def informed(
     response: InputResponse,
@@ -84,47 +99,55 @@ def informed(
     """
     count, m, _ = response.K.shape
     most = min(_MOST_STEPS, max(_MOST_ROWS // max(m, 1), 1))
-    silent = list(islice(silences, min(_FIRST_STEPS + int(delay), most)))
-    y: Array
-    y, extra = np.zeros((count, 0, start.shape[2])), np.zeros_like(lqr_costs)
-    while silent:
-        steps, mask = len(silent), np.hstack(silent)
+    first = _FIRST_STEPS + int(delay) + (min(2 * math.ceil(delay), _FIRST_STEPS) if lengthen else 0)
+    silent = list(islice(silences, min(first, most)))
+    best = Informed(np.zeros((count, 0, m, start.shape[2])), np.zeros_like(lqr_costs))
+    multiplier: Array = np.zeros((count, 0, start.shape[2]))
+    steps, enough = len(silent), _CAUTION * tolerance * lqr_costs
+    while steps > best.V.shape[1]:
         S, free = response.S(steps), response.free(steps) @ start
         with np.errstate(all="ignore"):
-            # What the inputs would do unbidden shows how much the further steps could add.
-            unbidden = (free + S[:, :, : y.shape[1]] @ y) * mask
-            at_stake = np.sum(unbidden**2 / np.einsum("cij,cij->ci", S, S)[..., None])
-            if y.size and at_stake <= _CAUTION * tolerance * lqr_costs.sum():
-                break
-            longer, cost = _least_correction(S, free * mask, mask, tolerance * lqr_costs)
-        if not cost.sum() > extra.sum() and y.size:
+            multiplier = _multiplier(
+                S, free, np.hstack(silent[:steps]), multiplier, enough, tolerance
+            )
+            # Any multiplier gives a lower bound, so no error in it can overstate the cost.
+            y = -S.mT @ multiplier
+            cost = np.fmax(2 * _dot(multiplier, free) - _dot(y, y), 0)[:, 0]
+        if best.V.size and not cost.sum() > best.extra.sum():
             break
-        y, extra = longer, np.maximum(cost, extra)
-        if not lengthen or extra.sum() > _ABSURD * lqr_costs.sum():
+        V = response.to_v[:, None] @ y.reshape(count, steps, m, start.shape[2])
+        best = Informed(V, np.maximum(cost, best.extra))
+        if not lengthen or cost.sum() > _ABSURD * lqr_costs.sum():
             break
-        silent += islice(silences, min(max(steps // 2, 3), most - steps))
-        if len(silent) == steps:
-            break
-    corrections = y.reshape(count, y.shape[1] // max(m, 1), m, start.shape[2])
-    return Informed(response.to_v[:, None] @ corrections, extra)
+        # What the inputs would do unbidden in the steps to come shows which of those could pay.
+        silent += islice(silences, max(min(steps + max(steps // 2, 3), most) - len(silent), 0))
+        at_stake = response.unbidden(start, V, silent[steps:])
+        steps += int(np.sum(np.cumsum(at_stake[::-1]) > enough.sum()))
+    return best
 
 
-def _least_correction(S: Array, free: Array, silent: Mask, enough: Array) -> tuple[Array, Array]:
-    """The y of least `‖y‖²` with `free + S y = 0` in the silent rows, and that cost, by the dual.
+def _multiplier(
+    S: Array, free: Array, silent: Mask, guess: Array, enough: Array, tolerance: float
+) -> Array:
+    """The multiplier of `free + S y = 0` in the silent rows, for the least `‖y‖²`.
 
-    Any multiplier gives a lower bound, so neither round-off nor an early stop can overstate it.
+    Args:
+        guess: its first rows, from a shorter horizon.
+        enough: for each disturbance, the gain that is not worth another iteration.
     """
-    M = S @ S.mT
-    scale = silent / np.einsum("cii->ci", M)[..., None]
+    # With rows and columns of unit size, single precision does where the tolerance allows it.
+    precision = np.float32 if tolerance >= _SINGLE_PRECISION else np.float64
+    rows = 1 / np.sqrt(np.einsum("cij,cij->ci", S, S))[..., None]
+    columns = np.sqrt(np.where(enough > 0, enough, 1))[:, None]
+    scaled, mask = (S * rows).astype(precision), silent.astype(precision)
+    M, first = scaled @ scaled.mT, np.zeros_like(mask)
+    first[:, : guess.shape[1]] = guess / (rows[:, : guess.shape[1]] * columns)
+    left = (free * (rows / columns)).astype(precision) - (M @ first if guess.size else 0)
     affordable = _WORK / (M[0].size * max(free.shape[2], 1))
-    multiplier = maximise(
-        lambda x: (M @ x) * silent,
-        lambda x: x * scale,
-        free,
-        lambda x, y: np.einsum("cij,cij->cj", x, y)[:, None],
-        _CAUTION * enough[:, None],
-        int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS)),
-    )
-    y = -S.mT @ multiplier
-    cost = 2 * np.einsum("cij,cij->cj", multiplier, free) - np.einsum("cij,cij->cj", y, y)
-    return y, np.fmax(cost, 0)
+    iterations = int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS))
+    change = maximise(lambda x: (M @ x) * mask, lambda x: x, left * mask, _dot, 1.0, iterations)
+    return np.asarray((first + change) * (rows * columns), dtype=float)
+
+
+def _dot(x: Array, y: Array) -> Array:
+    return np.einsum("cij,cij->cj", x, y)[:, None]

@@ -20,7 +20,7 @@ from twostep.parallel import run_batches
 
 Result = TypeVar("Result")
 
-_TILE_NODES = 16  # on a chain. Where halos grow with the tile, a larger tile shares them better
+_TILE_NODES = 24  # on a chain. Where halos grow with the tile, a larger tile shares them better
 _WIDE_TILE_NODES = 64
 _MOST_WORK = 1e11  # the sum of the windows' cubes that widening may reach: some minutes
 _MOST_WORK_A_STATE = 3e5  # or this for each state, where that is more

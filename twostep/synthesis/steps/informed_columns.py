@@ -32,7 +32,7 @@ from twostep.solvers.local_columns import (
 
 Result = TypeVar("Result")
 
-_TOLERANCE = 1e-6  # the share of the cost that is not worth a longer correction
+_TOLERANCE = 1e-6  # the share of the cost that is not worth a better correction
 _WINDOW_LOSS = 2e-3  # of the LQR optimum, by a cautious estimate. The controller loses far less
 _MARGIN = 2  # hops of halo beyond the controller's reach: one for Delta, and one for V around it
 

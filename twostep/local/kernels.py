@@ -1,0 +1,213 @@
+"""The inner loops of work on a large plant, compiled by Numba. `local.compiled` imports them.
+
+Each takes one window at a time through all its steps, so that its data stays in the fastest cache,
+and none holds the GIL. Each has a NumPy form for small problems, and the tests hold the two equal.
+A matrix is passed as its CSR parts, with each column counted within its own window.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numba
+import numpy as np
+
+from twostep.model.checks import Array, Indices
+
+LANES = 32  # responses at one time; a fixed number, so that loops over them become vector code
+FADED, FADING, GROWING = 0, 1, 2
+
+Parts: TypeAlias = tuple[Indices, Indices, Array]
+_PARTS = "Tuple((int64[::1], int64[::1], float64[::1]))"
+
+
+def _compiled(*types: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+        options: dict[str, Any] = {
+            "nogil": True,
+            "error_model": "numpy",
+            "fastmath": {"contract", "reassoc"},
+        }
+        try:
+            return numba.njit(f"void({', '.join(types)})", cache=True, **options)(function)
+        except RuntimeError:  # there is no folder to write a cache to
+            return numba.njit(f"void({', '.join(types)})", **options)(function)
+
+    return compiled
+
+
+@_compiled(_PARTS, "int64", "float64[:, ::1]", "float64[:, ::1]")
+def _product(matrix: Parts, first: int, z: Array, out: Array) -> None:
+    """`out = matrix[first : first + len(out)] @ z`."""
+    indptr, column, data = matrix
+    for row in range(len(out)):
+        target, entry, stop = out[row], indptr[first + row], indptr[first + row + 1]
+        for lane in range(LANES):
+            target[lane] = 0.0
+        while entry + 4 <= stop:  # four entries at a time spare loads and stores of the target
+            a, b = z[column[entry]], z[column[entry + 1]]
+            c, d = z[column[entry + 2]], z[column[entry + 3]]
+            p, q, r, s = data[entry], data[entry + 1], data[entry + 2], data[entry + 3]
+            for lane in range(LANES):
+                target[lane] += p * a[lane] + q * b[lane] + r * c[lane] + s * d[lane]
+            entry += 4
+        for rest in range(entry, stop):
+            a, p = z[column[rest]], data[rest]
+            for lane in range(LANES):
+                target[lane] += p * a[lane]
+
+
+@_compiled(_PARTS, "int64", "int64", "float64[:, ::1]")
+def _advance(last_row: Parts, first: int, width: int, z: Array) -> None:
+    """`z = A z`, where z has one spare block at its end."""
+    _product(last_row, first, z, z[len(z) - width :])
+    flat = z.reshape(-1)
+    older, newer = flat[: len(flat) - width * LANES], flat[width * LANES :]
+    for i in range(len(older)):
+        older[i] = newer[i]
+
+
+@_compiled(
+    _PARTS, _PARTS, _PARTS, "int64[::1]", "int64[::1]", "float64", "float64", "int64",
+    "float64[:, :, ::1]", "float64[:, ::1]", "float64[::1]", "int64[::1]",
+)  # fmt: skip
+def follow(
+    last_row: Parts,
+    C: Parts,
+    weight: Parts,
+    starts: Indices,
+    row_starts: Indices,
+    faded: float,
+    diverged: float,
+    most_steps: int,
+    state: Array,
+    costs: Array,
+    moved: Array,
+    ends: Indices,
+) -> None:
+    """Advance each response until its energy is the share `faded` of its first, or `diverged`.
+
+    Args:
+        starts, row_starts: where each window's states, and its rows of C, begin.
+        state: (order, states, columns), z. It is advanced in place.
+        costs, moved, ends: receive (windows, columns) costs, the summed size of each state, and how
+            each window ended.
+    """
+    order, _, columns = state.shape
+    for window in range(len(starts) - 1):
+        first, width = starts[window], starts[window + 1] - starts[window]
+        y = np.empty((row_starts[window + 1] - row_starts[window], LANES))
+        weighted = np.empty_like(y)
+        for offset in range(0, columns, LANES):
+            lanes = min(LANES, columns - offset)
+            z, cost = np.zeros(((order + 1) * width, LANES)), np.zeros(LANES)
+            for i in range(order * width):
+                for lane in range(lanes):
+                    z[i, lane] = state[i // width, first + i % width, offset + lane]
+            energies, at_first = np.zeros((order, LANES)), np.zeros(LANES)  # of each block of z
+            end = FADING
+            for step in range(most_steps):
+                newest = energies[step % order]
+                newest[:] = 0.0
+                for i in range(width):
+                    delta, size = z[(order - 1) * width + i], 0.0
+                    for lane in range(LANES):
+                        newest[lane] += delta[lane] ** 2
+                        size += delta[lane] ** 2
+                    moved[first + i] += np.sqrt(size)
+                end = FADED
+                for lane in range(LANES):
+                    energy = 0.0
+                    for block in range(order):
+                        energy += energies[block, lane]
+                    at_first[lane] = at_first[lane] if step else energy
+                    if energy > diverged * at_first[lane]:
+                        end = GROWING
+                    elif energy > faded * at_first[lane]:
+                        end = max(end, FADING)
+                if end != FADING:
+                    break
+                _product(C, row_starts[window], z, y)
+                _product(weight, row_starts[window], y, weighted)
+                for i in range(len(y)):
+                    output, pull = y[i], weighted[i]
+                    for lane in range(LANES):
+                        cost[lane] += output[lane] * pull[lane]
+                _advance(last_row, first, width, z)
+            ends[window] = max(ends[window], end)
+            for lane in range(lanes):
+                costs[window, offset + lane] = cost[lane]
+            for i in range(order * width):
+                for lane in range(lanes):
+                    state[i // width, first + i % width, offset + lane] = z[i, lane]
+
+
+@_compiled(_PARTS, _PARTS, "int64[::1]", "float64[:, ::1]", "int64", "float64[:, ::1]")
+def column_sums(
+    last_row: Parts, edge_loss: Parts, starts: Indices, start: Array, order: int, result: Array
+) -> None:
+    """For each power of A, the largest column sum on any window, and the most that a column lost.
+
+    Args:
+        edge_loss: a row for each window, which weighs the sizes of z.
+        start: (states, columns), the unit impulses, which are put into each block of z in turn.
+        result: (2, steps), raised in place. A sum that overflows counts as huge.
+    """
+    indptr, column, data = edge_loss
+    for window in range(len(starts) - 1):
+        first, width = starts[window], starts[window + 1] - starts[window]
+        for chunk in range(order * ((start.shape[1] + LANES - 1) // LANES)):
+            block, offset = chunk % order, chunk // order * LANES
+            z, sums = np.zeros(((order + 1) * width, LANES)), np.zeros((order, LANES))
+            for i in range(width):
+                for lane in range(min(LANES, start.shape[1] - offset)):
+                    z[block * width + i, lane] = start[first + i, offset + lane]
+                    sums[block, lane] += start[first + i, offset + lane]
+            lost = np.empty(LANES)
+            for step in range(result.shape[1]):
+                lost[:] = 0.0
+                for entry in range(indptr[window], indptr[window + 1]):
+                    delta, share = z[column[entry]], data[entry]
+                    for lane in range(LANES):
+                        lost[lane] += share * abs(delta[lane])
+                _advance(last_row, first, width, z)
+                newest = sums[step % order]  # it replaces the oldest
+                newest[:] = 0.0
+                for i in range((order - 1) * width, order * width):
+                    delta = z[i]
+                    for lane in range(LANES):
+                        newest[lane] += abs(delta[lane])
+                for lane in range(LANES):
+                    total = 0.0
+                    for each in range(order):
+                        total += sums[each, lane]
+                    result[0, step] = max(result[0, step], total if total < 1e100 else 1e100)
+                    result[1, step] = max(result[1, step], lost[lane] if total < 1e100 else 0.0)
+
+
+@_compiled(*["int32[::1]"] * 9)
+def restrict(
+    indptr: Indices,
+    column: Indices,
+    row_starts: Indices,
+    rows: Indices,
+    column_starts: Indices,
+    columns: Indices,
+    new_indptr: Indices,
+    new_column: Indices,
+    source: Indices,
+) -> None:
+    """The pattern of `sets.restrict`, and the place in the matrix's data of each of its entries."""
+    count = 0
+    for window in range(len(row_starts) - 1):
+        first, stop = column_starts[window], column_starts[window + 1]
+        for row in range(row_starts[window], row_starts[window + 1]):
+            for entry in range(indptr[rows[row]], indptr[rows[row] + 1] if stop > first else 0):
+                # Members often follow each other, and then the first guess is right.
+                wanted = column[entry]
+                place = first + min(max(wanted - columns[first], 0), stop - first - 1)
+                if columns[place] > wanted:
+                    place = first + np.searchsorted(columns[first:place], wanted)
+                if columns[place] == wanted:
+                    new_column[count], source[count] = place, entry
+                    count += 1
+            new_indptr[row + 1] = count
