@@ -1,7 +1,9 @@
 """Times a fixed workload around each benchmark, so that times can be compared as ratios to it."""
 
 import statistics
+import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from twostep.harness.regression.timing import CALIBRATION
 
 ROUNDS = 5
+RELEASE = "af6c64b"
 
 
 def workload():
@@ -45,3 +48,15 @@ def calibration(request):
     info, before = request.getfixturevalue("benchmark").extra_info, seconds()
     yield
     info[CALIBRATION] = statistics.median(before + seconds())
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """A folder with the source of release 0.1.0, to race against. It comes from git's history."""
+    folder = tmp_path_factory.mktemp("released")
+    command = ["git", "-C", Path(__file__).parents[1], "archive", RELEASE]
+    archive = subprocess.run(command, capture_output=True, check=False)
+    if archive.returncode:
+        pytest.skip(f"the history does not hold {RELEASE}")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder

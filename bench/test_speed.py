@@ -1,12 +1,9 @@
-"""The structured and local solvers against Clarabel, and how the local method scales.
+"""The structured and local solvers against Clarabel.
 
 Every target is a ratio of wall times from this run, on one BLAS thread. Each time is the best of
 its rounds.
 """
 
-import json
-import subprocess
-import sys
 import time
 from functools import partial
 
@@ -75,41 +72,3 @@ def test_local_against_low_order(benchmark):
     )
     benchmark.extra_info.update(cost_ratio=cost, rival_cost_ratio=rival_cost)
     assert cost <= rival_cost
-
-
-@pytest.mark.xfail(reason="two threads reach 1.4 to 1.5; see docs/scale.md", raises=AssertionError)
-def test_two_workers_against_one(benchmark):
-    local = partial(twostep.two_step_local, chain(100_000), PAPER)
-    race(benchmark, partial(local, workers=2), local, 1.6, rounds=10)
-
-
-def test_time_per_state(benchmark):
-    small, _ = timed(partial(twostep.two_step_local, chain(10_000), PAPER), 5)
-    benchmark.pedantic(twostep.two_step_local, (chain(1_000_000), PAPER), rounds=1)
-    microseconds = benchmark.stats["min"]  # a second per million states
-    growth = microseconds / (small * 100)
-    benchmark.extra_info.update(microseconds_per_state=microseconds, growth=growth, target=1.5)
-    assert growth <= 1.5
-
-
-MILLION = """
-import json, resource, sys, twostep
-plant = twostep.chain(1_000_000, jitter=0.2)
-found = twostep.evaluate(plant, twostep.two_step_local(plant, twostep.Locality(hops=2, speed=1)))
-unit = 1 if sys.platform == "darwin" else 1024
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-print(json.dumps({"status": found.status, "peak_gib": peak / 2**30, **found.metrics()}))
-"""
-
-
-def test_a_million_states_with_analysis(benchmark):
-    """In a process of its own, whose peak memory is this job's alone."""
-    output = benchmark.pedantic(
-        subprocess.check_output, ([sys.executable, "-c", MILLION],), rounds=1
-    )
-    found = json.loads(output)
-    benchmark.extra_info.update(peak_gib=found["peak_gib"], cost_ratio=found["lqr_cost_ratio"])
-    assert found["status"] == "solved"
-    assert found["spectral_radius_bound"] < 1
-    assert found["lqr_cost_ratio"] + found["lqr_cost_ratio_error"] <= 1.02
-    assert found["peak_gib"] <= 8

@@ -62,7 +62,7 @@ def two_step_refined(
     stop = Stop(
         checks.whole("max_iterations", max_iterations), checks.number("tolerance", tolerance)
     )
-    start = informed_design(plant, locality, order, weights, halo)
+    start = informed_design(plant, locality, order, weights, halo).with_design(desires_lqr=True)
     with phase("step_two"), phase("solver"):
         if plant.n > _COSTLY_STATES and (bound := window_bound(plant, locality).cost):
             stop = replace(stop, cost=bound * (1 + _NEAR * stop.tolerance))
