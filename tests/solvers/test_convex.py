@@ -22,7 +22,7 @@ def shipped(name):
 def has_licence():
     try:
         require_mosek()
-    except twostep.InputError:
+    except twostep.TwostepError:
         return False
     return True
 

@@ -1,5 +1,6 @@
 """Solving a cvxpy problem with a named solver, and saying truthfully how it ended."""
 
+import os
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,7 +11,7 @@ import cvxpy as cp
 from twostep.errors import InputError, SolverFailed
 from twostep.monitor import phase
 from twostep.solvers.choice import DEFAULT_OPTIONS, LooksInfeasible, Solver
-from twostep.solvers.mosek_licence import require_mosek
+from twostep.solvers.mosek_licence import WAIT_FOR_LICENCE, licence_error, require_mosek
 
 # Clarabel's statuses after which other settings often succeed, and those settings.
 _NUMERICAL_TROUBLE = ("NumericalError", "InsufficientProgress", "AlmostPrimalInfeasible")
@@ -35,7 +36,7 @@ def minimise(
     """
     name = solver.convex_name
     if name == "mosek":
-        require_mosek()
+        require_mosek(may_wait=solver.options.get(WAIT_FOR_LICENCE) in (1, "1", "MSK_ON"))
     with phase("modelling"):
         problem = cp.Problem(cp.Minimize(objective), list(constraints))
         if not problem.is_dcp():
@@ -71,6 +72,8 @@ def _run(solver: Solver, solve: Callable[..., Any], rescue: dict[str, Any]) -> A
         try:
             return solve(verbose=bool(options.pop("verbose", False)), solver_opts=options)
         except Exception as error:  # each solver has its own types for a bad option
+            if solver.name == "mosek" and (about_licence := licence_error(error)):
+                raise about_licence from None
             if not solver.options or isinstance(error, MemoryError):
                 raise
             raise InputError(f"solver.options: {str(error).splitlines()[0]}") from error
@@ -81,6 +84,9 @@ def solver_arguments(solver: Solver, rescue: dict[str, Any] | None = None) -> di
     options = {**DEFAULT_OPTIONS[solver.convex_name], **(rescue or {}), **solver.options}
     if solver.convex_name != "mosek":
         return options
+    # MOSEK takes every core, whatever this variable says. The key `threads` sets it for a job.
+    if (threads := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
+        options.setdefault("MSK_IPAR_NUM_THREADS", int(threads))
     return {"verbose": options.pop("verbose", False), "mosek_params": options}
 
 

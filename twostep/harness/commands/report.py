@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from twostep.harness.commands.arguments import Parser
+from twostep.harness.commands.loading import loading
 from twostep.harness.config.settings import STORE_KEYS, parse_settings
 from twostep.harness.messages import short_path
 from twostep.harness.terminal import Terminal
@@ -22,7 +23,8 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("keys", nargs="*", metavar="KEY=VALUE")
     settings, own = parse_settings(parser.parse_args(arguments).keys, sweep=None, history=None)
 
-    from twostep.harness.report.build import build_report  # slow, and --help has no need of it
+    with loading():  # slow, and --help has no need of it
+        from twostep.harness.report.build import build_report
 
     terminal = Terminal()
     page = build_report(settings, own["sweep"], own["history"], terminal.warn)

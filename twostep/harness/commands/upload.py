@@ -1,25 +1,21 @@
 """`twostep upload`: send MLflow the results that it lacks."""
 
-import shlex
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 
 from twostep.errors import InputError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.hints import how_to_look
-from twostep.harness.config.settings import STORE_KEYS, parse_settings, unquoted
+from twostep.harness.config.settings import STORE_KEYS, parse_settings
 from twostep.harness.messages import count
-from twostep.harness.records.record import read_record
-from twostep.harness.records.sweep_folder import finished_jobs, read_manifest, sweep_folders
+from twostep.harness.records.sweep_folder import sweep_folders
 from twostep.harness.terminal import Terminal
 from twostep.harness.tracking.connect import connect, require_usable
 from twostep.harness.tracking.errors import using_store
 from twostep.harness.tracking.history import mend_sweep
 from twostep.harness.tracking.retry import Patience
-from twostep.harness.tracking.upload import upload_if_idle
+from twostep.harness.tracking.upload import own_experiment, upload_if_idle
 
 _KEY = "tracking_experiment"
 _DESCRIPTION = f"""\
@@ -51,7 +47,7 @@ def main(arguments: Sequence[str]) -> int:
     with using_store(settings):
         for folder in folders:
             try:
-                experiment = usual if all_to_one else _own_experiment(folder) or usual
+                experiment = usual if all_to_one else own_experiment(folder) or usual
                 settings = replace(settings, tracking_experiment=experiment)
                 jobs = upload_if_idle(open_once(settings), folder, warn)
                 mended += mend_sweep(open_once(settings), folder)
@@ -65,15 +61,3 @@ def main(arguments: Sequence[str]) -> int:
         terminal.say(f"Restored the final metrics of {count(mended, 'run')}, which a history hid.")
     terminal.say(f"Uploaded {count(sent, 'job')}.\n{how_to_look(settings)}")
     return 1 if problems else 0
-
-
-def _own_experiment(sweep: Path) -> str | None:
-    """The one that the sweep was run with. Release 0.1.0 did not put it into the manifest."""
-    manifest = read_manifest(sweep)
-    if manifest.tracking_experiment:
-        return manifest.tracking_experiment
-    for job in finished_jobs(sweep):
-        with suppress(InputError, KeyError):
-            return str(read_record(job).config[_KEY])
-    words = [word.partition("=") for word in shlex.split(manifest.command)]
-    return next((unquoted(value) for key, _, value in reversed(words) if key == _KEY), None)

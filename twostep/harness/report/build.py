@@ -1,6 +1,7 @@
 """A report from start to end: read the sweep, draw what it supports, write the files."""
 
 import itertools
+from contextlib import suppress
 from pathlib import Path
 
 from mlflow.entities import Run
@@ -19,7 +20,9 @@ from twostep.harness.report.plots.gallery import gallery
 from twostep.harness.report.runs import Runs
 from twostep.harness.tracking.destination import SWEEP
 from twostep.harness.tracking.errors import using_store
+from twostep.harness.tracking.retry import Patience
 from twostep.harness.tracking.store import Store, open_store
+from twostep.harness.tracking.upload import own_experiment
 
 
 def build_report(settings: Settings, wanted: str | None, history: str | None, warn: Warn) -> Path:
@@ -30,7 +33,7 @@ def build_report(settings: Settings, wanted: str | None, history: str | None, wa
         warn: hears what the report lacks, which the page says too.
     """
     with using_store(settings):
-        store = open_store(settings, create=False)
+        store = open_store(settings, create=False, patience=Patience(on_wait=warn))
         parent = source.find_sweep(store, wanted)
         sweep = source.read_sweep(store, parent)
         commits = _commits(store, parent, sweep.runs, history) if history is not None else None
@@ -66,4 +69,10 @@ def _warn_of_later_sweep(store: Store, parent: Run, settings: Settings, warn: Wa
     """If the store was down for the last sweep, the latest in it is not the one that was meant."""
     for folder in sweep_folders(settings.results_dir)[-1:]:
         if folder.name > parent.data.tags[SWEEP] and not store.tagged(SWEEP, folder.name):
-            warn(f"the later sweep {folder.name} is not in MLflow; `twostep upload` sends it")
+            own = None
+            with suppress(InputError):
+                own = own_experiment(folder)
+            if own in {None, settings.tracking_experiment}:
+                warn(f"the later sweep {folder.name} is not in MLflow; `twostep upload` sends it")
+            else:
+                warn(f"the later sweep {folder.name} was run with tracking_experiment={own}")

@@ -65,6 +65,10 @@ class Store:
         """Copy an artifact into `folder`."""
         return Path(self.patience.ask(lambda: self.client.download_artifacts(run_id, name, folder)))
 
+    def tag_experiment(self, key: str, value: str) -> None:
+        """Set a tag of the experiment itself."""
+        self.patience.ask(lambda: self.client.set_experiment_tag(self.experiment_id, key, value))
+
     def tagged(self, key: str, value: str) -> list[Entry]:
         return [_entry(run) for run in self.search(has_tag(key, value), ViewType.ALL)]
 

@@ -5,10 +5,12 @@ open is completed, and one that is closed or deleted is left alone. The caller h
 claim, so no one else is doing the same.
 """
 
+import shlex
 from contextlib import suppress
 from pathlib import Path
 
 from twostep.errors import InputError
+from twostep.harness.config.settings import unquoted
 from twostep.harness.messages import Warn
 from twostep.harness.records.record import read_history, read_record
 from twostep.harness.records.sweep_folder import TABLE, claim, finished_jobs, job_id, read_manifest
@@ -112,3 +114,15 @@ def upload_if_idle(store: Destination, folder: Path, warn: Warn) -> int | None:
         upload = Upload(store, folder, warn)
         upload.complete()
         return upload.sent
+
+
+def own_experiment(sweep: Path) -> str | None:
+    """The one that the sweep was run with. Release 0.1.0 did not put it into the manifest."""
+    manifest, key = read_manifest(sweep), "tracking_experiment"
+    if manifest.tracking_experiment:
+        return manifest.tracking_experiment
+    for job in finished_jobs(sweep):
+        with suppress(InputError, KeyError):
+            return str(read_record(job).config[key])
+    words = [word.partition("=") for word in shlex.split(manifest.command)]
+    return next((unquoted(value) for name, _, value in reversed(words) if name == key), None)
