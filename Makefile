@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXTRAS := dev,control,dask,mosek,slurm
 
-.PHONY: bench check package perf report setup test ui
+.PHONY: bench check floors package perf publish report setup test ui
 
 bench: setup  ## the paper's table; ARGS adds overrides, as in ARGS=plant.density=1
 	@$(BIN)/python bench/run.py -m experiment=paper_table $(ARGS)
@@ -10,8 +10,11 @@ bench: setup  ## the paper's table; ARGS adds overrides, as in ARGS=plant.densit
 ui: setup  ## MLflow's UI, on loopback
 	@$(BIN)/twostep ui $(ARGS)
 
-report: setup  ## the latest sweep's tables and figures
+report: setup  ## the latest sweep's tables and figures, in results/drafts, which git ignores
 	@$(BIN)/python bench/report.py $(ARGS)
+
+publish: setup  ## the same, in place of the committed report; as in ARGS=sweep=suite
+	@$(BIN)/python bench/report.py reports_dir=results/reports $(ARGS)
 
 check: setup  ## compare a short sweep with results/baseline.json
 	@$(BIN)/python bench/check.py $(ARGS)
@@ -25,6 +28,9 @@ test: setup  ## lint, types and tests
 package: setup  ## install the wheel in a fresh environment and run the paper's table from it
 	$(BIN)/pytest -m package tests/test_package.py $(ARGS)
 
+floors: setup  ## likewise, with the lowest versions that pyproject.toml allows
+	$(BIN)/pytest -m floors tests/test_package.py $(ARGS)
+
 perf: setup  ## the benchmarks, beside results/perf_baseline.json
 	@$(BIN)/python bench/perf.py $(ARGS)
 
@@ -37,8 +43,10 @@ setup: .venv/.installed  ## build .venv from the pinned versions
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 		--constraint constraints.txt --editable '.[$(EXTRAS)]'
-	@# Compiles the modules that a run imports, which is far quicker than pip compiling them all.
+	@# Compiles the modules that a run imports, which is far quicker than pip compiling them all,
+	@# and has MLflow make the empty database that each new results folder starts from.
 	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import twostep.harness.commands.run, cvxpy, \
-		twostep.harness.report.plots.snapshot, twostep.harness.report.contents, \
-		mlflow.store.tracking.sqlalchemy_store'
+		twostep.harness.jobs.worker, twostep.harness.report.plots.snapshot, \
+		twostep.harness.report.contents, mlflow.store.tracking.sqlalchemy_store, pathlib; \
+		twostep.harness.tracking.schema.empty_database(pathlib.Path(".venv").resolve())'
 	@touch $@

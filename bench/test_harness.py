@@ -7,10 +7,12 @@ would hide most of the overhead, and would count whatever else the machine is do
 
 import os
 import shutil
+import sqlite3
+import statistics
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +24,7 @@ import twostep
 from twostep.harness.tracking.sqlite import prepare_database
 
 RUN = Path(__file__).with_name("run.py")
+CHECKOUT, RELEASED = RUN.parents[1], "af6c64b"
 LOCALITY = twostep.Locality(hops=2, speed=1)
 # A very cheap job, so that the harness has little to hide behind. `alone` does the same work.
 SMALL = ["method=centralized", "method.horizon=5", "plant.n=2", "plant.density=1"]
@@ -141,3 +144,61 @@ def test_500_jobs_cost_no_more_each_than_50(benchmark, capsys, sweep, first):
     )
     assert each_of_500 <= 1.2 * each_of_50
     assert many.megabytes <= 1.1 * few.megabytes
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """A checkout of release 0.1.0."""
+    git = ["git", "-C", CHECKOUT]
+    known = [*git, "cat-file", "-e", f"{RELEASED}^{{commit}}"]
+    if not shutil.which("git") or subprocess.run(known, capture_output=True).returncode:
+        pytest.skip(f"the git history does not have {RELEASED}")
+    folder = tmp_path_factory.mktemp("released")
+    archive = subprocess.check_output([*git, "archive", RELEASED, "bench", "conf", "twostep"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return folder
+
+
+def start_up(checkout, results):
+    """The seconds on the clock until one small job shows its table, and until the command exits."""
+    unwanted = {"MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE"}
+    environment = {k: v for k, v in os.environ.items() if k not in unwanted}
+    command = [sys.executable, checkout / "bench" / "run.py", "method=constrained_cl"]
+    before, began = finished_runs(results), time.perf_counter()
+    with subprocess.Popen(
+        [*command, f"results_dir={results}"],
+        env=environment | {"PYTHONPATH": str(checkout), "PYTHONUNBUFFERED": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    ) as process:
+        shown = [time.perf_counter() - began for line in process.stdout if " infeasible " in line]
+    exited = time.perf_counter() - began
+    assert (process.returncode, finished_runs(results)) == (0, before + 2)  # a parent and a child
+    return shown[0], exited
+
+
+def finished_runs(results):
+    if not (results / "mlflow.db").exists():
+        return 0
+    with closing(sqlite3.connect(results / "mlflow.db")) as store:
+        return store.execute("SELECT count(*) FROM runs WHERE status = 'FINISHED'").fetchone()[0]
+
+
+@pytest.mark.parametrize("store", ["fresh", "existing"])
+def test_start_up_takes_half_the_time_of_the_release(benchmark, capsys, released, tmp_path, store):
+    """On the clock, as a user waits for it, so it needs a quiet machine. The two take turns."""
+
+    def pair(turn):
+        name = turn if store == "fresh" else ""
+        trees = {"then": released, "now": CHECKOUT}
+        return [start_up(tree, tmp_path / f"{side}{name}") for side, tree in trees.items()]
+
+    pair("first")  # fills the caches: bytecode, fonts and the empty database
+    pairs = benchmark.pedantic(lambda: [pair(turn) for turn in range(5)])
+    (shown_then, exit_then), (shown, exited) = (
+        map(statistics.median, zip(*side, strict=True)) for side in zip(*pairs, strict=True)
+    )
+    ratios = {"result_ratio": shown / shown_then, "exit_ratio": exited / exit_then}
+    report(benchmark, capsys, result_s=shown, exit_s=exited, **ratios)
+    assert max(ratios.values()) <= 0.5

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import venv
 import zipfile
 from pathlib import Path
@@ -61,6 +63,29 @@ def test_the_wheel_holds_only_twostep_with_its_data(wheel):
 
 @pytest.mark.package
 def test_the_papers_table_from_the_wheel(scripts, tmp_path):
+    assert_the_papers_table(scripts, tmp_path)
+
+
+@pytest.mark.floors
+def test_the_papers_table_with_the_lowest_versions(wheel, tmp_path):
+    """What those depend on in turn is the latest that they allow, as a user would get it."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    wanted = [each for name in extras.keys() - {"dev", "grids"} for each in extras[name]]
+    floors = [
+        "==".join(re.match(r"(\S+?)>=([\d.]+)", each).groups())
+        for each in [*project["dependencies"], *wanted]
+    ]
+    scripts = tmp_path / "environment" / "bin"
+    venv.create(scripts.parent, with_pip=True)
+    run(scripts / "pip", "install", "--no-compile", wheel, *floors)
+    run(scripts / "python", "-c", "import control, distributed, mosek, submitit")
+    assert_the_papers_table(scripts, tmp_path)
+    run(scripts / "twostep", "run", "method=two_step_refined", "solver=scs", cwd=tmp_path)
+    assert records(tmp_path)[-1]["status"] == "solved"
+
+
+def assert_the_papers_table(scripts, tmp_path):
     twostep = scripts / "twostep"
     assert "twostep ui" in run(twostep, "run", "-m", "experiment=paper_table", cwd=tmp_path)
     costs = {each["method"]: each["metrics"].get("lqr_cost_ratio") for each in records(tmp_path)}

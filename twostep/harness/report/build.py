@@ -25,12 +25,15 @@ from twostep.harness.tracking.store import Store, open_store
 from twostep.harness.tracking.upload import own_experiment
 
 
-def build_report(settings: Settings, wanted: str | None, history: str | None, warn: Warn) -> Path:
+def build_report(
+    settings: Settings, wanted: str | None, history: str | None, warn: Warn, reports_dir: Path
+) -> Path:
     """Write the report of the `wanted` sweep, and return the path of its page.
 
     Args:
         history: a metric to plot across commits.
         warn: hears what the report lacks, which the page says too.
+        reports_dir: gets a folder with the sweep's name.
     """
     with using_store(settings):
         store = open_store(settings, create=False, patience=Patience(on_wait=warn))
@@ -50,7 +53,7 @@ def build_report(settings: Settings, wanted: str | None, history: str | None, wa
             gallery(runs, designs, lambda note: notes.append(public(note))),
         )
         figures = pictures(plots)
-    folder = settings.results_dir / "reports" / file_name(sweep.name)
+    folder = reports_dir / file_name(sweep.name)
     write_report(report_files(sweep, contents.tables(runs), figures, notes), folder)
     for note in notes:
         warn(note)

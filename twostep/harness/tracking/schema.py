@@ -35,7 +35,7 @@ def database_uri(database: Path) -> str:
 
 def bring_up_to_date(database: Path) -> None:
     """Give `database` the tables of the installed MLflow. The caller holds its lock."""
-    empty = _empty_database(database.parent)
+    empty = empty_database(database.parent)
     if not database.exists() or not database.stat().st_size:
         with _aside(database) as copy:
             shutil.copyfile(empty, copy)
@@ -47,7 +47,7 @@ def bring_up_to_date(database: Path) -> None:
         raise UnusableStore(f"{database.name} is damaged (no table {min(missing)}); {REBUILD}")
 
 
-def _empty_database(fallback: Path) -> Path:
+def empty_database(fallback: Path) -> Path:
     """One that this version of MLflow made: in the user's cache, or else in `fallback`."""
     name = f"empty-mlflow-{metadata.version('mlflow')}.db"
     with suppress(OSError, RuntimeError):  # a cache that cannot be written, or no home at all
