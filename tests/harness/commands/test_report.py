@@ -1,6 +1,7 @@
 """The report of a real sweep, from the real store."""
 
 import csv
+import shutil
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 
 import twostep
 from twostep.harness.jobs.sweep import run_sweep
-from twostep.harness.report import artifacts, source
+from twostep.harness.report import artifacts, build, source
 from twostep.harness.report.designs import Designs
 from twostep.harness.report.folder import write_report
 from twostep.harness.report.plots import sweeps
@@ -17,6 +18,7 @@ from twostep.harness.report.plots.gallery import gallery
 
 NAME = "it's <script>alert(1)</script> `a` [/b] ../50%"
 FOLDER = "it_s_script_alert_1_script_a_b_50"
+CHECKOUT = Path(__file__).parents[3]
 USER = Path(__file__).parents[1] / "user"
 
 
@@ -154,6 +156,16 @@ def test_bad_input_is_one_line(lab, argument, message):
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert message in done.err
     assert not (lab.results / "reports").exists()
+
+
+def test_a_report_replaces_a_published_one_only_when_told_to(lab, monkeypatch):
+    monkeypatch.setattr(build, "build_report", lambda *arguments: arguments[-1])
+    assert lab.cli("report").out == "Report: results/reports\n"
+    (lab.results / "reports").mkdir()
+    shutil.copy(CHECKOUT / "results" / "reports" / ".published", lab.results / "reports")
+    assert lab.cli("report").out == "Report: results/drafts\n"
+    assert "results/drafts/" in (CHECKOUT / ".gitignore").read_text().splitlines()
+    assert lab.cli("report", "reports_dir=results/reports").out == "Report: results/reports\n"
 
 
 def test_a_damaged_store_is_one_line(bare_lab):

@@ -1,6 +1,9 @@
 """MLflow as a real server, as a dead one, and with things deleted from it."""
 
+import http.client
 import http.server
+import itertools
+import json
 import os
 import shutil
 import signal
@@ -9,11 +12,13 @@ import subprocess
 import sys
 import threading
 import urllib.request
+from contextlib import closing, contextmanager
 
 import psutil
 import pytest
 
-from twostep.harness.tracking import fields, tracker
+from twostep.harness.report.ui_page import ui_page
+from twostep.harness.tracking import fields, retry, tracker
 from twostep.harness.tracking.history import job_points
 from twostep.harness.tracking.retry import Patience
 
@@ -24,6 +29,40 @@ def fetch(url):
             return answer.read()
     except OSError:
         return None
+
+
+@contextmanager
+def faulty_proxy(port):
+    """Turns away every third request, and loses the answer to the second run that is created."""
+    requests, creations, refused = itertools.count(), itertools.count(), []
+
+    class Proxy(http.server.BaseHTTPRequestHandler):
+        def forward(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            status, answer = 429, b""
+            if next(requests) % 3:
+                with closing(http.client.HTTPConnection("127.0.0.1", port)) as server:
+                    server.request(self.command, self.path, body, dict(self.headers))
+                    response = server.getresponse()
+                    status, answer = response.status, response.read()
+                if self.path.endswith("runs/create") and next(creations) == 1:
+                    status, answer = 502, b""
+            refused.append(status)
+            self.send_response(status)
+            self.send_header("Content-Length", str(len(answer)))
+            self.end_headers()
+            self.wfile.write(answer)
+
+        do_GET = do_POST = do_PUT = forward
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{proxy.server_port}"
+        proxy.shutdown()
+    assert {429, 502} <= set(refused)
 
 
 def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch):
@@ -46,8 +85,13 @@ def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch
     lab.spawn(command, cwd=home, env=environment, **quiet)
     lab.wait_until(lambda: fetch(f"{uri}/health"))
 
+    monkeypatch.setattr(retry, "_FIRST_WAIT_S", 0)
+    with faulty_proxy(port) as faulty:
+        done = lab.cli("upload", f"tracking_uri={faulty}")
+    assert (done.status, done.out.splitlines()[0]) == (0, "Uploaded 3 jobs.")
+    assert done.err.count("the server answers HTTP 429; trying again") == 1
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
-    assert "Uploaded 3 jobs" in lab.cli("upload").out
+    assert f"{uri}/#/experiments/" in lab.cli("ui").out
     assert "Uploaded 0 jobs" in lab.cli("upload").out
     (parent,), children = lab.runs(uri)
     assert (parent.info.status, len(children)) == ("FINISHED", 3)
@@ -111,6 +155,7 @@ def test_upload_does_not_bring_deleted_runs_back(lab):
     store = lab.store(experiment="it's 100%")
     store.client.delete_run(store.jobs(next(store.sweeps()))[0].info.run_id)
     assert "Uploaded 0 jobs" in lab.cli("upload", "tracking_experiment=it's 100%").out
+    assert "Uploaded 0 jobs" in lab.cli("upload").out
 
 
 def test_a_damaged_earlier_sweep_does_not_keep_a_resumed_one_open(lab):
@@ -155,6 +200,20 @@ def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
     data = store.client.get_run(run.id).data
     assert (len(data.params), len(data.metrics)) == (155, 6)
     assert data.tags["estimated"] == "lqr_cost,gap"
+
+
+def test_the_ui_opens_on_the_jobs_of_the_latest_sweep_with_those_that_it_reused(lab):
+    lab.sweep("plant.seed=1,2", "sweep_name=first")
+    lab.sweep("plant.seed=2,3", "resume=true")
+    store = lab.store()
+    store.create("a later one, without a job yet", 2**41, {"twostep.sweep": "later"})
+    for wanted, seeds in ((None, ["2", "3"]), ("first", ["1", "2"])):
+        key = ui_page(store, wanted).rpartition("viewStateShareKey=")[2]
+        tags = store.client.get_experiment(store.experiment_id).tags
+        view = json.loads(tags[f"mlflow.sharedViewState.{key}"])
+        shown = store.search(view["searchFilter"])
+        assert sorted(run.data.params["plant.seed"] for run in shown) == seeds
+        assert {view["orderByKey"], "params.`plant.seed`"} <= set(view["selectedColumns"])
 
 
 def test_the_ui_serves_the_runs_on_loopback_only(lab):

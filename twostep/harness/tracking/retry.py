@@ -9,15 +9,17 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
-from twostep.harness.messages import root_cause
+from twostep.harness.messages import one_line, root_cause
 
 _Answer = TypeVar("_Answer")
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 15.0  # each wait is about twice the one before
-# urllib3's words for a status that MLflow calls transient: 408, 429, 500, 502, 503 or 504. MLflow
-# passes on this text and not the response.
-_TRANSIENT = re.compile(r"too many (\d{3}) error responses")
+_TRANSIENT = {408, 429, 500, 502, 503, 504}  # the statuses that MLflow itself would retry
+# MLflow passes on no response, only a text with its status: MLflow's own, urllib3's or requests'.
+_STATUS = re.compile(
+    r"with error code (\d{3}) !=|too many (\d{3}) error responses|\b(\d{3}) (?:Client|Server) Error"
+)
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,12 @@ class Patience:
 
 def transient_cause(error: BaseException) -> str | None:
     """What went wrong, if it may well go right in a moment."""
-    if status := _TRANSIENT.search(str(error)):
-        return f"the server answers HTTP {status[1]}"
+    if found := _STATUS.search(str(error)):
+        status = int("".join(found.groups("")))
+        return f"the server answers HTTP {status}" if status in _TRANSIENT else None
+    if type(error).__name__ == "RestException":  # by name, so as not to import MLflow
+        status = cast(Any, error).get_http_status_code()  # of an answer in JSON
+        return f"the server answers {one_line(error, 200)}" if status in _TRANSIENT else None
     if isinstance(root_cause(error), ConnectionResetError | BrokenPipeError):
         return "the server drops the connection"
     return None
