@@ -104,6 +104,7 @@ def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch
     far = {"twostep.sweep": "far", "twostep.folder": str(lab.root / "not" / "mounted")}
     client.create_run(parent.info.experiment_id, tags=far, run_name="far")
     done = lab.run("results_dir=other")
+    assert "warning" not in done.err
     assert (done.status, done.out.splitlines()[-1]) == (0, f"Open the MLflow UI: {uri}")
     assert [run.info.status for run in lab.runs(uri)[0]] == ["FINISHED", "RUNNING", "FINISHED"]
     assert not list(lab.root.glob("[ro]*/mlflow.db"))

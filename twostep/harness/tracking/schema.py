@@ -6,6 +6,7 @@ Its migrations take seconds and are not atomic: one that is cut short spoils a d
 import os
 import shutil
 import sqlite3
+import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib import metadata
@@ -108,6 +109,7 @@ def _upgrade(copy: Path, revision: str) -> None:
     from alembic.script.revision import ResolutionError
     from mlflow.db import commands
 
+    warnings.filterwarnings("ignore", module="alembic")  # its advice is for MLflow's authors
     try:
         commands.main(["upgrade", database_uri(copy)], standalone_mode=False)
     except Exception as error:
