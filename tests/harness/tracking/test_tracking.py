@@ -12,7 +12,7 @@ import subprocess
 import sys
 import threading
 import urllib.request
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import psutil
 import pytest
@@ -65,7 +65,13 @@ def faulty_proxy(port):
     assert {429, 502} <= set(refused)
 
 
-def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch):
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch, stack):
     lab, port = bare_lab, bare_lab.free_port()
     uri = f"http://127.0.0.1:{port}"
     done = lab.run("plant.seed=1,2,3", f"tracking_uri={uri}")
@@ -86,8 +92,8 @@ def test_a_server_that_is_down_and_then_up(bare_lab, empty_database, monkeypatch
     lab.wait_until(lambda: fetch(f"{uri}/health"))
 
     monkeypatch.setattr(retry, "_FIRST_WAIT_S", 0)
-    with faulty_proxy(port) as faulty:
-        done = lab.cli("upload", f"tracking_uri={faulty}")
+    # It stays to the end, as MLflow's client remembers where it last sent a run's artifacts.
+    done = lab.cli("upload", f"tracking_uri={stack.enter_context(faulty_proxy(port))}")
     assert (done.status, done.out.splitlines()[0]) == (0, "Uploaded 3 jobs.")
     assert done.err.count("the server answers HTTP 429; trying again") == 1
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
