@@ -91,3 +91,15 @@ def test_a_cost_below_its_bound_is_not_a_result(monkeypatch):
     found = twostep.evaluate(plant, controller)
     assert (found.status, found.lqr_cost, found.optimality_gap) == ("failed", None, None)
     assert "below its proved lower bound" in found.reason
+
+
+def test_an_unstable_spot_that_the_cost_does_not_see():
+    """Weightless states at the edge of its window could stabilise it for nothing."""
+    chain = families.odd_chain(100, 49, "unstable")
+    Q = abs(np.arange(100) - 49) > 20
+    check_estimates(twostep.make_plant(chain.A, np.eye(100)[:, ::4], Q), twostep.Locality(4, 4))
+
+
+def test_tiles_that_no_disturbance_strikes():
+    chain = twostep.chain(100)
+    check_estimates(twostep.make_plant(chain.A, chain.B, W=np.arange(100) == 50), PAPER)

@@ -102,6 +102,8 @@ def test_a_dask_cluster_gives_the_same_controller():
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         found = twostep.two_step_local(LONG, PAPER, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 2
+        informed = twostep.two_step_informed(LONG, PAPER, scheduler=cluster.scheduler_address)
+    assert same_bits(informed, twostep.two_step_informed(LONG, PAPER))
     assert same_bits(found, twostep.two_step_local(LONG, PAPER))
 
 

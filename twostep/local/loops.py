@@ -119,7 +119,7 @@ def batches(windows: Windows) -> list[Indices]:
 def impulses(matrix: Sparse, windows: Windows, columns: Sparse) -> Array:
     """(width, most columns): for each window, its set of `columns` of the matrix, side by side."""
     blocks = sets.restrict(matrix, windows.members, columns)
-    start = np.zeros((windows.members.nnz, sets.sizes(columns).max()))
+    start = np.zeros((windows.members.nnz, sets.sizes(columns).max(initial=1)))
     start[sets.owners(blocks), sets.local_indices(columns)[blocks.indices]] = blocks.data
     return start
 

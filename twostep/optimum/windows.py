@@ -195,6 +195,11 @@ class _Tally:
         plant, count = local.plant, local.tiling.tiles.shape[0]
         self.local, self.optima = local, np.zeros(count)
         self._impulse_costs = np.full(plant.n, np.nan)
+        # A state that has no weight is a free input to its neighbours' windows, and may look free of
+        # cost on its own. It is charged at least what an input typically pays to cancel an impulse.
+        authority = (plant.B * plant.B).sum(axis=0)
+        prices = plant.R.diagonal()[authority > 0] / authority[authority > 0]
+        self._least_costs = (plant.Q.diagonal() == 0) * (np.median(prices) if prices.size else 0)
         self._impulses: Sparse = sp.csr_array((count, plant.n))
         # A driver that is a state moves the outside, and is itself where the plant would not be.
         self._effect = sp.csr_array(
@@ -218,4 +223,4 @@ class _Tally:
 
     def losses(self) -> Array:
         """How far each window's optimum may lie below the plant's."""
-        return losses(self._impulses, self._impulse_costs)
+        return losses(self._impulses, np.maximum(self._impulse_costs, self._least_costs))
