@@ -64,6 +64,7 @@ def slow_mode(plant: Plant, slowest: float | None, optimal: Lqr | None) -> str |
 
 def obstacles(plant: Plant, controller: Controller, locality: Locality) -> Iterator[str]:
     """What stands between the controller and its network. Each ends with its remedy."""
-    for find in (unused_links, deaf_inputs):
+    # A method that has advice of its own has chosen its order itself.
+    for find in (deaf_inputs,) if controller.design.advice else (unused_links, deaf_inputs):
         if found := find(plant, locality, controller.order):
             yield found

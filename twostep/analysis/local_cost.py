@@ -26,7 +26,8 @@ TOLERANCE = 1e-5  # the stated error, as a share of the cost. The true one is us
 _FADED = 3e-4  # the share of its first size at which a response is first cut off
 _MOST_ENTRIES = 2e9  # of the responses of all columns at one time; no window is widened beyond it
 _MOST_ROUNDS = 12
-_ROUND_OFF = 1e-9  # the share of the cost that it may take from a slow response
+_RETURN = 4  # allows for what comes back from outside and overlaps with the response that stayed
+_ROUND_OFF = 1e-8  # the share of the cost that it may take from a slow response
 
 
 class _Costs(NamedTuple):
@@ -130,4 +131,4 @@ class _Tally:
             costs = self.each / self._local.loop.noise.data**2
         # A response that grew on its window says nothing yet of what an impulse there costs.
         loss = losses(self._impulses, np.where(np.isinf(costs), np.nan, costs))
-        return np.where(np.isinf(self.values), math.inf, loss)
+        return np.where(np.isinf(self.values), math.inf, _RETURN * loss)

@@ -32,8 +32,8 @@ _MOST_TAPS = 40  # of the map that are constrained
 _WORK = 2e10  # multiply-adds in all: about two seconds
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 100, 1000  # taps are given up to afford the least
 _TOLERANCE = 1e-10  # the share of the LQR optimum that is not worth another iteration
-# A direction that W does not excite is given this share of the variance, as the dual needs W's
-# inverse. The bound can then be high by this share of what a controller pays in such a direction.
+# The dual needs W's inverse, so every state gets a little more variance: together, this share of
+# the optimum. The bound can be high by what a controller pays for that, beyond what LQR does.
 _FLOOR = 1e-10
 
 
@@ -54,7 +54,8 @@ def readings_bound(plant: Plant, locality: Locality, P: Array) -> float:
     response = InputResponse(Regulator(*(M[None] for M in problem)), P[None])
     innovation = np.array([np.eye(n), -problem.A])  # a reading's error e looks like w = e - A e/z
     free = filtered(response.free(len(silent)).reshape(-1, m, n), innovation)
-    W += np.diag(_FLOOR * np.where(np.diag(W) > 0, np.diag(W), np.diag(W).max()))
+    impulse_costs = np.where(np.diag(P) > 0, np.diag(P), np.diag(P).max() or 1)
+    W += np.diag(np.minimum(_FLOOR * (np.vdot(P, W) or 1) / (n * impulse_costs), _FLOOR * W.max()))
     S = response.S(len(silent))[0]
     iterations = min(int(_WORK / iteration_work(*free.shape)), _MOST_ITERATIONS)
     enough = _TOLERANCE * np.vdot(P, W)
