@@ -4,6 +4,7 @@ defaults:
   - constraint: local_delay
   - method: two_step
   - solver: auto
+  - stress: none  # what the finished controller is also run under
   - problem: null  # a named plant and constraint
   - experiment: null  # a named sweep
 

@@ -4,15 +4,19 @@ from twostep.analysis.certificate import Certificate, certify
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.differences import truncation_error
 from twostep.analysis.evaluation import Evaluation, evaluate
+from twostep.analysis.message_passing import simulate_nodes
 from twostep.analysis.simulation import draw_noise, impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
+from twostep.analysis.stress.trials import Stress, under_stress
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
 from twostep.export.matlab import save_mat
+from twostep.export.nodes import save_nodes
 from twostep.export.realisation import realise, to_statespace
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.controller import Controller, Design
 from twostep.model.controller_file import load_controller, save_controller
 from twostep.model.links import communication
+from twostep.model.nodes import split
 from twostep.model.plant import Plant, make_plant
 from twostep.model.statespace import as_plant
 from twostep.model.support import Locality, make_support
@@ -73,6 +77,7 @@ __all__ = [
     "Solver",
     "SolverFailed",
     "StepOne",
+    "Stress",
     "Term",
     "TwostepError",
     "as_plant",
@@ -110,10 +115,13 @@ __all__ = [
     "refine",
     "save_controller",
     "save_mat",
+    "save_nodes",
     "simulate",
+    "simulate_nodes",
     "small_gain",
     "solve_taps",
     "spectral_radius",
+    "split",
     "static_refined",
     "to_statespace",
     "truncation_error",
@@ -127,6 +135,7 @@ __all__ = [
     "two_step_nested",
     "two_step_refined",
     "two_step_tuned",
+    "under_stress",
     "virtually_local",
     "virtually_local_tuned",
 ]

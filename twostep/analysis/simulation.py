@@ -1,5 +1,6 @@
 """Running a controller against its plant."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +52,18 @@ def simulate(
         array([8., 4., 2., 1.])
     """
     controller.require_fit(plant)
+    running = controller.with_design()
+    return drive(plant, lambda _, reading: running.step(reading), w, x0, v)
+
+
+def drive(
+    plant: Plant,
+    step: Callable[[int, Array], Array],
+    w: ArrayLike,
+    x0: ArrayLike | None,
+    v: ArrayLike | None,
+) -> Trajectory:
+    """Run the plant with `u[t] = step(t, x[t])`, or with y in place of x."""
     noise = checks.real_array("w", w)
     if noise.ndim not in {2, 3} or noise.shape[1] != plant.n:
         raise InputError(f"w must be steps x {plant.n}, got {checks.dimensions(noise)}")
@@ -61,13 +74,12 @@ def simulate(
             raise InputError(f"x0 must have shape {x[0].shape}, got {start.shape}")
         x[0] = start
     y = _sensor_noise(plant, v, noise.shape) if plant.output_feedback or v is not None else None
-    running = controller.with_design()
 
     def act(t: int) -> Array:
         if y is None:
-            return running.step(x[t])
+            return step(t, x[t])
         y[t] += plant.output_matrix @ x[t]
-        return running.step(y[t])
+        return step(t, y[t])
 
     u = [act(0)]
     for t, w_t in enumerate(noise):

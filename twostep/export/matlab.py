@@ -20,7 +20,8 @@ def save_mat(
 
         Rc, Mc            cell arrays of sparse taps: Rc{k} is Rc(k)
         Lc, Dc            likewise, for output feedback
-        Ak, Bk, Ck, Dk    the sparse realisation from x or y to u; see `realise`
+        Ak, Bk, Ck, Dk    the sparse realisation from x or y to u; see `realise`. It is for
+                          analysis, and `save_nodes` for deployment
         Ts                the plant's sample time, or -1 (MATLAB's "not specified")
 
     Args:

@@ -35,6 +35,9 @@ def realise(controller: Controller) -> Realisation:
     since a minimal realisation would mix the memories of different nodes. For output
     feedback, y takes the place of x, and `xi[t]` stacks `delta[t-1], y[t-1], delta[t-2], ...`.
 
+    It is for analysis. Ck holds the product `Mc(1) Rc(k)`, which reaches beyond the hop limit; the
+    form to deploy is that of `split`.
+
     Args:
         controller: the controller to realise.
 

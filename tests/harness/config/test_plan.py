@@ -74,6 +74,7 @@ def test_problems_cross_with_methods():
         "constraint": "none",
         "method": "centralized",
         "solver": "auto",
+        "stress": "none",
     }
 
 

@@ -8,12 +8,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from twostep import Controller, Locality, LowerBound, Plant, evaluate, lower_bound, save_controller
+from twostep import (
+    Controller,
+    Locality,
+    LowerBound,
+    Plant,
+    Stress,
+    evaluate,
+    lower_bound,
+    save_controller,
+    under_stress,
+)
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.config.job import Job
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
 from twostep.harness.jobs.remedies import READ_THE_TRACEBACK, for_want_of_memory
-from twostep.harness.jobs.targets import allow_imports, build_locality, build_method, build_plant
+from twostep.harness.jobs.targets import (
+    allow_imports,
+    build_locality,
+    build_method,
+    build_plant,
+    build_stress,
+)
 from twostep.harness.messages import Warn, explain, one_line
 from twostep.harness.records.record import Outcome, write_history
 from twostep.harness.records.storage import CannotWrite, writing_to
@@ -46,6 +62,7 @@ def execute(
     try:
         allow_imports(job)
         locality, method = build_locality(job), build_method(job)
+        stress = build_stress(job)
         with _Warnings(remarks.append):
             plant = build_plant(job)
         if plant.reading:
@@ -64,6 +81,8 @@ def execute(
             # Before the analysis, which may be what fails or runs out of time.
             _save(controller, folder)
             outcome = _score(plant, controller, locality, job, on_progress)
+            if stress and outcome.status == "solved":
+                outcome = _stressed(outcome, plant, controller, stress, on_progress)
         design = plant, controller
     except (Exception, SystemExit) as error:
         outcome = _without_controller(job, error)
@@ -126,6 +145,26 @@ def _score(
         controller.design.solver,
         {**metrics, "analysis_time_s": monitor.elapsed},
         list(evaluation.estimated),
+    )
+
+
+def _stressed(
+    outcome: Outcome,
+    plant: Plant,
+    controller: Controller,
+    stress: Stress,
+    on_progress: ProgressCallback,
+) -> Outcome:
+    """The outcome with the metrics of the stress. Its status stays that of the design."""
+    cost, ratio = (outcome.metrics.get(name) for name in ("lqr_cost", "lqr_cost_ratio"))
+    optimum = cost / ratio if cost and ratio and "lqr_cost_ratio" not in outcome.estimated else None
+    with watch(on_progress) as monitor:
+        found = under_stress(plant, controller, stress, optimum=optimum)
+    return replace(
+        outcome,
+        reason="; ".join(filter(None, [outcome.reason, found.reason])) or None,
+        metrics={**outcome.metrics, **found.metrics(), "stress_time_s": monitor.elapsed},
+        estimated=[*outcome.estimated, *found.estimated],
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
-from twostep import Locality, Plant, Solver
+from twostep import Locality, Plant, Solver, Stress
 from twostep.errors import InputError, TwostepError
 from twostep.harness.config.job import Job
 from twostep.harness.messages import explain, root_cause
@@ -33,6 +33,15 @@ def build_plant(job: Job) -> Plant:
 def build_locality(job: Job) -> Locality:
     """The job's constraint."""
     return _build(job, "constraint", Locality)
+
+
+def build_stress(job: Job) -> Stress | None:
+    """The job's stress. `stress=none` leaves the config without that key."""
+    if (node := job.config.get("stress")) is None:
+        return None
+    if not isinstance(node, dict) or "_target_" not in node:
+        raise InputError("stress must be a config with a _target_; pick one, as in stress=lost")
+    return _build(job, "stress", Stress)
 
 
 def build_method(job: Job) -> Callable[[Plant, Locality], Any]:

@@ -68,6 +68,8 @@ def _number_columns(records: Sequence[Record]) -> list[_Column]:
     columns = {
         "cost/LQR": [_cell(each, "lqr_cost_ratio", fixed(5)) for each in records],
         "gap": [_cell(each, "optimality_gap", percent) for each in records],
+        "stressed": [_cell(each, "stressed_cost_ratio", fixed(5)) for each in records],
+        "stable": [_cell(each, "stressed_stable_share", "{:.0%}".format) for each in records],
         "radius": [_radius(each) for each in records],
         "l1_norm": [_cell(each, "l1_norm", fixed(3)) for each in records],
         "time": [_cell(each, "solve_time_s", duration) for each in records],

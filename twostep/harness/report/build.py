@@ -18,6 +18,7 @@ from twostep.harness.report.plots import sweeps
 from twostep.harness.report.plots.canvas import theme
 from twostep.harness.report.plots.gallery import gallery
 from twostep.harness.report.runs import Runs
+from twostep.harness.report.stress import without_stress
 from twostep.harness.tracking.destination import SWEEP
 from twostep.harness.tracking.errors import using_store
 from twostep.harness.tracking.retry import Patience
@@ -50,7 +51,7 @@ def build_report(
         plots = itertools.chain(
             [sweeps.history(commits, source.COMMIT, history)] if commits and history else [],
             contents.plots(runs, designs.states),
-            gallery(runs, designs, lambda note: notes.append(public(note))),
+            gallery(without_stress(runs), designs, lambda note: notes.append(public(note))),
         )
         figures = pictures(plots)
     folder = reports_dir / file_name(sweep.name)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from twostep.harness.report import ranking
+from twostep.harness.report import ranking, stress
 from twostep.harness.report.plots import overview, suite, sweeps
 from twostep.harness.report.plots.canvas import Plot
+from twostep.harness.report.plots.robustness import robustness
 from twostep.harness.report.runs import Runs
 from twostep.harness.report.tables.comparison import beside_the_paper, comparison
 from twostep.harness.report.tables.leaderboard import leaderboard
@@ -13,8 +14,10 @@ from twostep.harness.report.tables.model import Table
 
 def tables(runs: Runs) -> list[Table]:
     """The main one first."""
+    stressed = [stress.stress_table(runs)] if stress.is_stressed(runs) else []
+    runs = stress.without_stress(runs)
     board = [leaderboard(runs)] if ranking.is_suite(runs) else []
-    return [*board, comparison(runs), *beside_the_paper(runs)]
+    return [*stressed, *board, comparison(runs), *beside_the_paper(runs)]
 
 
 def plots(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:
@@ -23,6 +26,9 @@ def plots(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:
     Args:
         states: gives the size of a run's plant.
     """
+    if stress.is_stressed(runs):
+        yield from robustness(runs)
+    runs = stress.without_stress(runs)
     yield from sweeps.scaling(runs, states)
     yield from sweeps.order(runs)
     yield from sweeps.costs(runs)

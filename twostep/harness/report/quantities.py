@@ -36,6 +36,7 @@ _QUANTITIES = {
     "delta_norm": Quantity("‖Δ‖", lambda value: f"{value:#.3g}", r"$\|\Delta\|$"),
     "cl_diff_x": Quantity("Φx diff.", percent, r"$\Phi_x$ diff."),
     "cl_diff_u": Quantity("Φu diff.", percent, r"$\Phi_u$ diff."),
+    "stressed_cost_ratio": Quantity("stressed cost / LQR", fixed(5)),
     "solve_time_s": Quantity("solve time", duration, "time"),
 }
 

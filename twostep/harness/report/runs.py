@@ -12,7 +12,7 @@ from twostep.harness.messages import short_keys
 from twostep.harness.records.record import STATUSES
 from twostep.harness.report.names import public_values
 
-GROUPS = ("problem", "plant", "constraint", "method", "solver")
+GROUPS = ("problem", "plant", "constraint", "method", "solver", "stress")
 _POSING = GROUPS[:3]  # these pose a problem; every other key belongs to a way of solving it
 ORDER, SEED = "method.order", "plant.seed"
 _TAGS = ["status", "reason", "estimated", "run_id"]

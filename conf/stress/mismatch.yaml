@@ -1,0 +1,6 @@
+# The plant differs from the model.
+_target_: twostep.Stress
+kind: mismatch
+level: 0.05  # each entry of A, B and C is off by a share that is uniform within this
+trials: 32  # plants that are drawn
+seed: 0

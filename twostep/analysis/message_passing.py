@@ -1,0 +1,201 @@
+"""Running the nodes of a controller apart, with nothing between them but messages.
+
+The timing here shares no code with `Locality.reach` or the support, and so it checks them.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twostep.analysis.simulation import Trajectory, drive
+from twostep.errors import InputError
+from twostep.model.checks import Array, Indices
+from twostep.model.network import Network
+from twostep.model.nodes import Message, Node, require_nodes
+from twostep.model.plant import Plant
+from twostep.model.support import Locality
+
+_ROUND_OFF = 1e-9  # of a hop
+
+
+@dataclass
+class _Packet:
+    """The values of one message from one step, and the hops that they have made."""
+
+    message: Message
+    sent: int
+    values: Array
+    hops: int = 0
+
+
+class _Running:
+    """One node at work. It sees its own `Node`, its own readings and the packets that reach it."""
+
+    def __init__(self, node: Node, runs: tuple[int, ...]) -> None:
+        self.node, self._now = node, -1
+        self._used = {signal: node.used(signal) for signal in node.columns}
+        # Both are indexed by age and column. Before the first step, every signal is known to be 0.
+        self._past = {signal: np.zeros((*used.shape, *runs)) for signal, used in self._used.items()}
+        self._known = {signal: np.ones_like(used) for signal, used in self._used.items()}
+
+    def read(self, reading: Array) -> list[_Packet]:
+        """Begin a step with its own entries of x or y."""
+        self._now, self._reading = self._now + 1, reading
+        for signal in self._past:
+            for store in (self._past[signal], self._known[signal]):
+                store[1:], store[0] = store[:-1].copy(), 0
+        return self._publish("y", self.node.outputs, reading) if "y" in self._past else []
+
+    def estimate(self) -> list[_Packet]:
+        """Compute its entries of delta."""
+        news = self._filtered("Lc", "y") if "y" in self._past else self._reading
+        return self._publish("delta", self.node.states, news - self._filtered("Rc", "delta", 1))
+
+    def act(self) -> Array:
+        """Compute its entries of u."""
+        u = self._filtered("Mc", "delta")
+        return u + self._filtered("Dc", "y") if "y" in self._past else u
+
+    def receive(self, packet: _Packet) -> None:
+        """Keep the values under their age."""
+        message = packet.message
+        self._keep(message.signal, message.entries, packet.values, self._now - packet.sent)
+
+    def _keep(self, signal: str, entries: ArrayLike, values: Array, age: int) -> None:
+        places = np.searchsorted(self.node.columns[signal], entries)
+        self._past[signal][age, places], self._known[signal][age, places] = values, True
+
+    def _publish(self, signal: str, own: Indices, values: Array) -> list[_Packet]:
+        self._keep(signal, own, values, 0)
+        return [
+            _Packet(message, self._now, values[np.searchsorted(own, message.entries)])
+            for message in self.node.sends
+            if message.signal == signal
+        ]
+
+    def _filtered(self, name: str, signal: str, newest: int = 0) -> Array:
+        taps = self.node.taps[name][newest:]
+        for age, place in np.argwhere(taps.any(axis=1) & ~self._known[signal][newest:])[:1]:
+            entry = self.node.columns[signal][place]
+            speakers = [
+                m.speaker for m in self.node.needs if m.signal == signal and entry in m.entries
+            ]
+            source = f"node {speakers[0]}" if speakers else "a node that sends it no message"
+            raise InputError(
+                f"in step {self._now}, {name}({newest + age + 1}) of node {self.node.label} needs "
+                f"{signal}[{self._now - newest - age}] from {source}, which has not arrived; "
+                "design the controller for this network's hops, speed and delay"
+            )
+        return np.einsum("arc,ac...->r...", taps, self._past[signal][newest:])
+
+
+class _Post:
+    """Carries packets along the links of the graph. Each waits `delay`, then moves at `speed`."""
+
+    def __init__(self, network: Network, locality: Locality) -> None:
+        labels = network.labels.tolist()
+        ends = zip(*network.graph.nonzero(), strict=True)
+        self._links = {(labels[speaker], labels[listener]) for listener, speaker in ends}
+        self._hops = math.inf if locality.hops is None else locality.hops
+        self._speed = math.inf if locality.speed is None else locality.speed
+        self._delay = locality.delay
+        self._direct = self._hops == self._speed == math.inf  # without a limit, no graph binds
+        self.instant = self._direct and self._delay < 1
+        self.under_way: list[_Packet] = []
+
+    def arrivals(self, step: int, sent_by: int) -> Iterator[_Packet]:
+        """Move the packets that were sent by then as far as they get by the end of `step`."""
+        packets, self.under_way = self.under_way, []
+        for packet in packets:
+            age = step - packet.sent
+            if age > packet.message.oldest:
+                continue
+            if packet.sent <= sent_by and self._arrives(packet, age + 1 - self._delay):
+                yield packet
+            else:
+                self.under_way.append(packet)
+
+    def _arrives(self, packet: _Packet, moving_time: float) -> bool:
+        if moving_time <= 0 or self._direct:
+            return moving_time > 0
+        route = packet.message.route
+        while (
+            packet.hops + 1 <= min(self._hops, self._speed * moving_time + _ROUND_OFF)
+            and route[packet.hops : packet.hops + 2] in self._links
+        ):
+            packet.hops += 1
+        return packet.hops == len(route) - 1
+
+
+def simulate_nodes(
+    plant: Plant,
+    nodes: Mapping[Any, Node],
+    locality: Locality,
+    w: ArrayLike,
+    x0: ArrayLike | None = None,
+    *,
+    v: ArrayLike | None = None,
+) -> Trajectory:
+    """`simulate`, with each node on its own and messages that travel over the graph.
+
+    In a step, every node reads its sensors, computes its delta, sends, receives, and computes its
+    u. A node that lacks a value raises an `InputError`. In a run of at least the controller's
+    order, that happens exactly if the controller is not `on_support`.
+
+    Args:
+        plant: the plant, with its graph.
+        nodes: from `split`.
+        locality: how far and how fast the network carries a message.
+        w, x0, v: as for `simulate`.
+
+    Returns:
+        The `Trajectory`, which is that of `simulate` up to round-off.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1, delay=1)
+        >>> controller, w = twostep.two_step_informed(plant, locality), np.ones((20, plant.n))
+        >>> apart = twostep.simulate_nodes(plant, twostep.split(plant, controller), locality, w)
+        >>> np.allclose(apart.u, twostep.simulate(plant, controller, w).u)
+        True
+    """
+    _require_fit(plant, nodes, locality)
+    post, running = _Post(plant.network, locality), dict[Any, _Running]()
+    computed_by = np.maximum(np.diff(plant.network.input_nodes.indptr), 1)
+
+    def deliver(t: int, sent_by: int) -> None:
+        for packet in post.arrivals(t, sent_by):
+            running[packet.message.listener].receive(packet)
+
+    def step(t: int, readings: Array) -> Array:
+        runs = readings.shape[1:]
+        if t == 0:
+            running.update({label: _Running(node, runs) for label, node in nodes.items()})
+        for each in running.values():
+            own = each.node.outputs if plant.output_feedback else each.node.states
+            post.under_way += each.read(readings[own])
+        # Nothing crosses two links in no time, so delta waits for no reading of this step.
+        deliver(t, sent_by=t if post.instant else t - 1)
+        for each in running.values():
+            post.under_way += each.estimate()
+        deliver(t, sent_by=t)
+        u = np.zeros((plant.m, *runs))
+        for each in running.values():
+            u[each.node.inputs] += each.act()
+        return np.asarray((u.T / computed_by).T)
+
+    return drive(plant, step, w, x0, v)
+
+
+def _require_fit(plant: Plant, nodes: Mapping[Any, Node], locality: Locality) -> None:
+    if not isinstance(locality, Locality):
+        raise InputError(f"locality must be a Locality, got {type(locality).__name__}")
+    require_nodes(nodes)
+    network, pieces = plant.network, nodes.values()
+    found = [sum(len(getattr(n, part)) for n in pieces) for part in ("states", "inputs", "outputs")]
+    wanted = [plant.n, network.input_nodes.nnz, plant.p * plant.output_feedback]
+    if found != wanted or set(nodes) != set(network.labels.tolist()):
+        raise InputError(f"these nodes are not those of {plant}; pass all that split gave for it")

@@ -1,0 +1,67 @@
+"""The nodes of a controller as a JSON or `.mat` file."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from twostep.errors import InputError
+from twostep.files import as_path, export_to
+from twostep.model.nodes import Node, require_nodes
+
+_FORMAT = 1
+_INDICES = ("states", "inputs", "outputs", "delta_columns", "y_columns", "entries")
+
+
+def save_nodes(nodes: Mapping[Any, Node], path: str | os.PathLike[str]) -> None:
+    """Write the nodes to `path`, which ends up whole or untouched.
+
+    The file holds `format`, and `nodes` with the fields that `docs/deployment.md` lists. Indices
+    count from 0 in JSON, and from 1 in a `.mat` file, where every list is a cell array.
+
+    Args:
+        nodes: what `split` gave, or a part of it, such as the one node that a device runs.
+        path: a `.json` or `.mat` file. One that exists is replaced.
+
+    Returns:
+        None.
+
+    Example:
+        >>> plant = twostep.make_plant(A=0.5, B=1)
+        >>> nodes = twostep.split(plant, twostep.Controller(Rc=[1], Mc=[-0.5]))
+        >>> twostep.save_nodes(nodes, "nodes.json")
+    """
+    require_nodes(nodes)
+    suffix = as_path("path", path).suffix.lower()
+    if suffix not in {".json", ".mat"}:
+        raise InputError(f"{path}: nodes are saved as .json or .mat")
+    contents = {"format": _FORMAT, "nodes": [_fields(node) for node in nodes.values()]}
+    with export_to(path) as stream:
+        if suffix == ".json":
+            stream.write(json.dumps(contents, default=np.ndarray.tolist).encode())
+        else:
+            from scipy.io import savemat
+
+            savemat(stream, _for_matlab(contents), do_compression=True, oned_as="column")
+
+
+def _fields(node: Node) -> dict[str, Any]:
+    fields = {name: getattr(node, name) for name in ("label", "states", "inputs", "outputs")}
+    fields |= {f"{signal}_columns": columns for signal, columns in node.columns.items()}
+    fields |= {name: list(taps) for name, taps in node.taps.items()} | {"memory": node.memory}
+    for role in ("needs", "sends", "relays"):
+        fields[role] = [message._asdict() for message in getattr(node, role)]
+    return fields
+
+
+def _for_matlab(value: Any, name: str = "") -> Any:
+    """Structs, cell arrays and doubles, since MATLAB's integers would round what they multiply."""
+    if name in _INDICES:
+        return np.array(value, dtype=float).reshape(-1, 1) + 1
+    if isinstance(value, dict):
+        return {key: _for_matlab(each, key) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return np.fromiter(map(_for_matlab, value), dtype=object).reshape(1, -1)
+    return float(value) if type(value) is int else value

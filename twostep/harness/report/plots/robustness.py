@@ -1,0 +1,79 @@
+"""Cost against the level of each stress."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from twostep.harness.report import stress
+from twostep.harness.report.plots import canvas, curves
+from twostep.harness.report.plots.canvas import Plot
+from twostep.harness.report.plots.measures import COST
+from twostep.harness.report.plots.style import series_styles
+from twostep.harness.report.runs import SEED, Runs
+
+_STRESSED = replace(COST, metric=stress.COST)
+_LEVELS = {
+    "lost": "share of messages lost",
+    "late": "share of messages late",
+    "quantised": "step of the quantiser",
+    "mismatch": "error of the model",
+}
+_PANEL_HEIGHT = 2.2
+
+
+def robustness(runs: Runs) -> Iterator[Plot]:
+    """A panel for each problem and kind of stress, with a line for each method."""
+    shown = runs[runs.metric(stress.SHARE).notna()]
+    diverges = shown.metric(stress.SHARE) < 1
+    # The stress's own keys are the axis and the panels, and a run that diverges is drawn unstable.
+    keys = [key for key in runs.keys if key not in ("stress", stress.KIND, stress.LEVEL)]
+    tags = shown.tags.assign(status=shown.tags["status"].mask(diverges, "unstable"))
+    shown = replace(shown, tags=tags).labelled_by(keys)
+    kinds, levels = shown.param(stress.KIND), shown.param(stress.LEVEL).astype(float)
+    problems = shown.split([key for key in shown.problem_keys if key != SEED])
+    wanted = [(name, kind) for name in problems for kind in kinds.unique()]
+    cells = wanted[: canvas.MOST_PANELS]
+    across = kinds.nunique() if kinds.nunique() > 1 else 3
+    figure, grid = canvas.panels(len(cells), _PANEL_HEIGHT, across)
+    styles, rows = series_styles(shown.split(shown.method_keys)), 0
+    for axes, (name, kind) in zip(grid, cells, strict=True):
+        problem = problems[name]
+        each = problem[problem.param(stress.KIND) == kind]
+        along = curves.abscissa(stress.LEVEL, _LEVELS.get(kind, kind), levels[kinds == kind])
+        along = replace(along, log=bool(along.x.min() > 0))
+        curves.scale(axes, problem, along, _STRESSED)
+        axes.set_xticks(along.x.unique(), [canvas.plain(level) for level in along.x.unique()])
+        rows = max(rows, curves.draw(axes, each, along, _STRESSED, styles))
+        for method, line in along.series(each).items():
+            x, y, error = (
+                along.x[line.tags.index],
+                _STRESSED.values(line),
+                line.metric(stress.ERROR),
+            )
+            axes.vlines(x, y - error, y + error, color=styles[method].colour, lw=0.7)
+        axes.set_ylim(*_limits(axes.get_yscale(), _STRESSED.values(problem), axes.get_ylim()))
+        axes.set_xlabel(along.label)
+    titles = [canvas.heading(name, canvas.TITLE_CHARACTERS // across) for name, _ in cells]
+    curves.make_room(figure, grid, rows, titles)
+    figure.supylabel(_STRESSED.label)
+    curves.add_legend(figure, shown, styles, [_STRESSED])
+    caption = (
+        "The mean cost of each finished controller under each stress, with a bar of one standard "
+        "error. A controller that is not shown stable in every trial stands above its panel; the "
+        "table has its share of stable trials."
+    )
+    if absent := [
+        m for m in runs.labels["method"].unique() if m not in set(shown.labels["method"])
+    ]:
+        caption += f" Not drawn, for want of a stable controller: {', '.join(absent)}."
+    yield Plot("robustness", "Robustness", caption + canvas.panels_left_out(len(wanted)), figure)
+
+
+def _limits(scale: str, values: pd.Series, own: tuple[float, float]) -> tuple[float, float]:
+    """The same for all the panels of one problem."""
+    low, high = values.min(), values.max()
+    if scale == "symlog" or not low < high:
+        return own
+    margin = 0.05 * (high - low)
+    return (low / 1.25, high * 1.25) if scale == "log" else (low - margin, high + margin)

@@ -1,0 +1,189 @@
+"""A controller in pieces, one for each node, and the messages between them."""
+
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twostep.errors import InputError
+from twostep.model.checks import Array, Indices, Sparse
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.wiring import Wiring, wirings
+
+# The taps that multiply each signal: those that make delta, and those that make u.
+TAPS_ON = {"delta": ("Rc", "Mc"), "y": ("Lc", "Dc")}
+
+
+class Message(NamedTuple):
+    """In every step, `speaker` sends these entries of its newest `signal` to `listener`.
+
+    Attributes:
+        speaker, listener: node labels.
+        signal: `delta` or `y`.
+        entries: indices into that signal of the whole plant, from 0.
+        deadline: what is sent in step t is first used in step `t + deadline`.
+        oldest: and it is last used in step `t + oldest`.
+        route: the nodes of a shortest path, with both ends; empty if the graph has none.
+        before_delta: it is needed for the delta of the step in which it is sent, and not only for
+            that step's u. Only a controller without a constraint may ask for that.
+    """
+
+    speaker: Any
+    listener: Any
+    signal: str
+    entries: tuple[int, ...]
+    deadline: int
+    oldest: int
+    route: tuple[Any, ...]
+    before_delta: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Node:
+    """All that one node must know. It runs the equations of `Controller` on its own rows.
+
+    Attributes:
+        label: its name.
+        states, inputs, outputs: the indices of its own entries of x and delta, of u and of y.
+        columns: for `delta`, and for `y` if there is one, the entries that it keeps: its own and
+            those that it is sent, in rising order.
+        taps: its rows of `Rc` and `Mc`, and of any `Lc` and `Dc`, as (order, rows, columns).
+        needs, sends, relays: the messages that end at it, start at it, and pass through it.
+    """
+
+    label: Any
+    states: Indices
+    inputs: Indices
+    outputs: Indices
+    columns: Mapping[str, Indices]
+    taps: Mapping[str, Array]
+    needs: tuple[Message, ...] = ()
+    sends: tuple[Message, ...] = ()
+    relays: tuple[Message, ...] = ()
+
+    def used(self, signal: str) -> Any:
+        """(order, columns) Boolean: the values that its taps multiply, by their age."""
+        return np.hstack([self.taps[name] for name in TAPS_ON[signal]]).any(axis=1)
+
+    @property
+    def memory(self) -> int:
+        """How many past values it keeps: each column, back to the oldest age that it uses."""
+        used = np.hstack([self.used(signal) for signal in self.columns])
+        return int((np.arange(len(used))[:, None] * used).max(axis=0).sum())
+
+    def __repr__(self) -> str:
+        return (
+            f"Node({self.label!r}: {len(self.states)} states, {len(self.inputs)} inputs, "
+            f"memory {self.memory}; needs {len(self.needs)}, sends {len(self.sends)} and relays "
+            f"{len(self.relays)} messages)"
+        )
+
+
+def split(plant: Plant, controller: Controller) -> dict[Any, Node]:
+    """Give each node its own rows of the controller, and the messages that it sends and needs.
+
+    An input that sits at several nodes is computed by each. A node that owns nothing may relay.
+
+    Args:
+        plant, controller: the loop.
+
+    Returns:
+        Each `Node` by its label, for `save_nodes` and `simulate_nodes`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=1, speed=1, delay=1)
+        >>> nodes = twostep.split(plant, twostep.two_step_informed(plant, locality))
+        >>> [(each.speaker, each.signal, each.deadline) for each in nodes[3].needs]
+        [(2, 'delta', 1), (4, 'delta', 1)]
+    """
+    wired, network = wirings(plant, controller), plant.network
+    labels = network.labels.tolist()
+    by_role: dict[str, dict[Any, list[Message]]] = defaultdict(lambda: defaultdict(list))
+    for message in _messages(plant, wired):
+        by_role["needs"][message.listener].append(message)
+        by_role["sends"][message.speaker].append(message)
+        for label in message.route[1:-1]:
+            by_role["relays"][label].append(message)
+
+    owned = [
+        each.T.tocsr() for each in (network.state_nodes, network.input_nodes, network.output_nodes)
+    ]
+    nodes = {}
+    for index, label in enumerate(labels):
+        states, inputs, outputs = (_row(each, index) for each in owned)
+        own, rows = {"delta": states, "y": outputs}, np.append(states, plant.n + inputs)
+        columns, taps = {}, dict[str, Array]()
+        for signal, wiring in wired.items():
+            columns[signal], block = _block(wiring, index, rows, own[signal], controller.order)
+            taps |= dict(zip(TAPS_ON[signal], np.split(block, [len(states)], axis=1), strict=True))
+        node = Node(label, states, inputs, outputs if "y" in wired else outputs[:0], columns, taps)
+        messages: dict[str, Any] = {role: tuple(each[label]) for role, each in by_role.items()}
+        nodes[label] = replace(node, **messages)
+    return nodes
+
+
+def require_nodes(nodes: Mapping[Any, Node]) -> None:
+    """Refuse anything but nodes by their labels."""
+    if not isinstance(nodes, Mapping) or not all(isinstance(n, Node) for n in nodes.values()):
+        raise InputError(f"nodes must be what twostep.split returns, got {type(nodes).__name__}")
+
+
+def _row(pattern: Sparse, index: int) -> Indices:
+    return np.asarray(pattern.indices[pattern.indptr[index] : pattern.indptr[index + 1]])
+
+
+def _block(
+    wiring: Wiring, node: int, rows: Indices, own: Indices, order: int
+) -> tuple[Indices, Array]:
+    """The columns that a node keeps of one signal, and its (order, rows, columns) taps on them."""
+    # Bounds of another type would have NumPy convert all of the listeners for each node.
+    bounds = np.array([node, node + 1], wiring.listener.dtype)
+    part = slice(*np.searchsorted(wiring.listener, bounds))
+    columns = np.union1d(own, wiring.column[part])
+    block = np.zeros((order, len(rows), len(columns)))
+    places = np.searchsorted(rows, wiring.row[part]), np.searchsorted(columns, wiring.column[part])
+    block[wiring.age[part], *places] = wiring.value[part]
+    return columns, block
+
+
+def _messages(plant: Plant, wired: Mapping[str, Wiring]) -> Iterator[Message]:
+    labels, heard_by = plant.network.labels.tolist(), plant.network.graph.T.tocsr()
+    for signal, wiring in wired.items():
+        sent = np.flatnonzero(wiring.message >= 0)
+        starts = np.unique(wiring.message[sent], return_index=True)[1]
+        entries_for: dict[int, dict[int, Indices]] = defaultdict(dict)
+        for part in np.split(sent, starts)[1:]:
+            entries_for[int(wiring.speaker[part[0]])][int(wiring.listener[part[0]])] = part
+        for speaker, parts in sorted(entries_for.items()):
+            routes = _routes(heard_by, speaker, parts)
+            for listener, used in parts.items():
+                ages = wiring.age[used]
+                yield Message(
+                    labels[speaker],
+                    labels[listener],
+                    signal,
+                    entries=tuple(sorted(set(wiring.column[used].tolist()))),
+                    deadline=int(ages.min()),
+                    oldest=int(ages.max()),
+                    route=tuple(labels[node] for node in routes.get(listener, ())),
+                    before_delta=bool((wiring.row[used][ages == 0] < plant.n).any()),
+                )
+
+
+def _routes(
+    heard_by: Sparse, speaker: int, listeners: Collection[int]
+) -> dict[int, tuple[int, ...]]:
+    """Shortest paths from the speaker, by a search that ends at the last of the listeners."""
+    routes: dict[int, tuple[int, ...]] = {speaker: (speaker,)}
+    queue, left = deque([speaker]), set(listeners)
+    while queue and left:
+        node = queue.popleft()
+        for neighbour in _row(heard_by, node).tolist():
+            if neighbour not in routes:
+                routes[neighbour] = (*routes[node], neighbour)
+                queue.append(neighbour)
+                left.discard(neighbour)
+    return routes
