@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-EXTRAS := dev,control,dask,mosek,slurm
+EXTRAS := dev,control,dask,mosek,optuna,slurm
 
 .PHONY: bench check floors package perf publish report setup test ui
 

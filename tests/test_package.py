@@ -106,11 +106,15 @@ def assert_the_papers_table(scripts, tmp_path):
 
 
 @pytest.mark.package
-def test_a_missing_extra_is_named(scripts, tmp_path):
-    command = [scripts / "twostep", "run", "hydra/launcher=submitit_slurm"]
+@pytest.mark.parametrize(
+    ("override", "extra"),
+    [("hydra/launcher=submitit_slurm", "slurm"), ("hydra/sweeper=optuna", "optuna")],
+)
+def test_a_missing_extra_is_named(scripts, tmp_path, override, extra):
+    command = [scripts / "twostep", "run", override]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert "slurm extra" in done.stderr
+    assert f"{extra} extra" in done.stderr
 
 
 @pytest.mark.package

@@ -1,5 +1,6 @@
 """Running independent batches of windows on threads or on a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +15,9 @@ from twostep.monitor import progress, untimed
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
+
+_log = logging.getLogger(__name__)
+_WAIT_FOR_WORKERS_S = 7 * 24 * 3600  # they may sit in a batch queue; Ctrl-C or timeout_s ends it
 
 
 def run_batches(
@@ -78,7 +82,14 @@ def working_on(workers: int, scheduler: str | None) -> Iterator[int]:
             client = Client(scheduler, timeout=10)
         except (OSError, ValueError):
             raise InputError(f"no Dask scheduler answers at {scheduler}") from None
-    with client, parallel_config(backend="dask"):
+    with client, parallel_config(backend="dask", wait_for_workers_timeout=_WAIT_FOR_WORKERS_S):
+        if not client.nthreads():
+            _log.warning(
+                f"the Dask cluster at {scheduler} has no workers yet, so this waits for one; "
+                f"start one with `dask worker {scheduler}`"
+            )
+            with untimed():
+                client.submit(int).result()  # a task makes an adaptive cluster start a worker
         yield -1
 
 

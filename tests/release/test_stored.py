@@ -102,6 +102,21 @@ def test_controllers_load_and_score_as_recorded(release):
         assert scored == pytest.approx(expected, rel=1e-8, abs=1e-10)
 
 
+@pytest.mark.parametrize("by", ["folder", "run"])
+def test_a_stored_job_runs_again(results, by, capsys):
+    stored = records(results)
+    job = next(job for job in stored if job.endswith("virtually_local"))
+    name = f"results/sweeps/{job}" if by == "folder" else runs(results, "twostep")[job].info.run_id
+    assert main(["rerun", name]) == 0
+    (again,) = records(results, f"rerun of {stored[job]['name']}").values()
+    for part in "plant", "constraint", "method", "solver":
+        assert again["config"][part] == stored[job]["config"][part]
+    out, old = capsys.readouterr().out, stored[job]["metrics"]["lqr_cost_ratio"]
+    shown = re.search(r"lqr_cost_ratio +(\S+) +(\S+)", out).groups()
+    assert list(map(float, shown)) == pytest.approx([old, old], rel=1e-5)
+    assert "The code has CHANGED: twostep" in out
+
+
 def without_target(config):
     return {key: value for key, value in config.items() if key != "_target_"}
 

@@ -91,7 +91,7 @@ def test_workers_do_not_change_a_bit_and_progress_is_reported():
     assert {task for task, done, total in heard if done == total > 1} == {"columns", "certificate"}
 
 
-def test_a_dask_cluster_gives_the_same_controller():
+def test_a_dask_cluster_whose_workers_come_late_gives_the_same_controller(monkeypatch):
     distributed = pytest.importorskip("distributed")
     loopback = {
         "host": "127.0.0.1",
@@ -99,7 +99,9 @@ def test_a_dask_cluster_gives_the_same_controller():
         "worker_dashboard_address": "127.0.0.1:0",
     }
     loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=1, **loopback) as cluster:
+        # The workers start only once the method has said that it waits for them.
+        monkeypatch.setattr("twostep.parallel._log.warning", lambda message: cluster.scale(2))
         found = twostep.two_step_local(LONG, PAPER, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 2
         informed = twostep.two_step_informed(LONG, PAPER, scheduler=cluster.scheduler_address)

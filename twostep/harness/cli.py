@@ -18,6 +18,7 @@ from twostep.harness.commands.loading import INTERRUPTED, loading
 # Each is a module in `commands`, and is imported only when it is asked for.
 _COMMANDS = {
     "run": "design controllers, score them, and log them to MLflow",
+    "rerun": "run a saved job again, and print old against new",
     "report": "write a sweep's tables and figures",
     "check": "compare a sweep with its baseline",
     "ui": "browse the runs in MLflow's UI",
@@ -55,9 +56,13 @@ def _dispatch(name: str, rest: list[str]) -> int:
         lines = [f"  {command:8}{purpose}" for command, purpose in _COMMANDS.items()]
         print("usage: twostep COMMAND [--help] [KEY=VALUE ...]\n\ncommands:", *lines, "", sep="\n")
         name, rest = "run", ["--help", *rest]
+    if name in {"-sc", "--shell-completion"}:
+        with loading():
+            from twostep.harness.commands.completion import complete
+        return complete(rest, list(_COMMANDS))
     if name not in _COMMANDS:
         raise InputError(f"no command {name!r}; there are {', '.join(_COMMANDS)}")
-    if name == "run" and os.name != "posix":
+    if name in {"run", "rerun"} and os.name != "posix":
         raise TwostepError("sweeps need Linux or macOS; on Windows, use WSL")
     module = f"twostep.harness.commands.{name}"
     with ExitStack() as stack:

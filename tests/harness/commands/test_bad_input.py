@@ -29,6 +29,18 @@ BEFORE_ANY_JOB = [
     ("hydra/launcher=joblib hydra.launcher.n_jobs=0", "n_jobs must not be 0"),
     ("hydra/launcher=submitit_slurm hydra.launcher.nodes=2", "a job is one task"),
     ("hydra.job.chdir=true", "not supported"),
+    ("--config-name nope", "no config 'nope'"),
+    ("--resolve", "add --cfg job"),
+    ("--cfg job -p plnat", "no key 'plnat'; did you mean plant?"),
+    ("-sc install=csh", "for one of bash, fish, zsh"),
+    ("hydra.run.dir=a results_dir=b", "give results_dir alone"),
+    ("plant.seed=${hydra:job.nmu}", "hydra.job.nmu has no value"),
+    ("+hydra.callbacks.a._target_=nope.A", "hydra.callbacks.a: cannot build nope.A"),
+    ("hydra/launcher=submitit_slurm hydra.launcher.signal_delay_s=3600", "leaves a job no time"),
+    ("-m hydra/sweeper=optuna plant.n=4,5", "name one metric"),
+    ("-m hydra/sweeper=optuna hydra.sweeper.metric=links", "nothing to tune"),
+    ("-m hydra/sweeper=optuna plant.rho=tag(log,interval(0,1))", "above 0"),
+    ("-m hydra/sweeper=optuna hydra.sweeper.metric=links plant.rh=interval(0,1)", "mean rho?"),
 ]
 
 
@@ -55,6 +67,9 @@ def test_a_wrong_command_line_runs_nothing(bare_lab, arguments, expected):
         ("ui port=x", "port must be a whole number"),
         ("ui prot=1", "expected KEY=VALUE for one of"),
         ("upload", "no sweeps in"),
+        ("upload results_dir=${oc.env:NO_SUCH_VARIABLE}", "'NO_SUCH_VARIABLE' not found"),
+        ("rerun nope", "no such folder, and not the id of an MLflow run"),
+        ("rerun .", "has no result.json"),
     ],
 )
 def test_the_other_commands(bare_lab, arguments, expected):

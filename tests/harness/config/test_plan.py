@@ -13,6 +13,7 @@ from twostep.harness.config.launcher import make_launcher
 from twostep.harness.config.overrides import parse
 from twostep.harness.config.plan import make_plan
 from twostep.harness.config.settings import CONF, parse_settings
+from twostep.harness.config.sources import Sources
 
 USER = Path(__file__).parents[1] / "user"
 
@@ -22,7 +23,6 @@ def plan(*arguments):
 
 
 def test_a_job_is_what_hydra_composes():
-    composer = Composer(USER)
     cases = [
         [],
         ["method=two_step_low_order", "method.horizon=5", "+method.extra={a:[1,2]}"],
@@ -31,11 +31,14 @@ def test_a_job_is_what_hydra_composes():
         ["experiment=order_sweep", "method.order=${method.horizon}"],
         [],  # nothing of the earlier jobs may stay behind
     ]
-    ours = [composer.job([parse(each, composer.loader) for each in case])[0] for case in cases]
+    composer = Composer(Sources(USER))
+    ours = [composer.job(list(map(parse, case)))[0] for case in cases]
     with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
         for case, config in zip(cases, ours, strict=True):
             theirs = hydra.compose("config", [*case, f"hydra.searchpath=['{USER}']"])
-            assert config == OmegaConf.to_container(theirs, resolve=True)
+            assert OmegaConf.to_yaml(config, resolve=True) == OmegaConf.to_yaml(
+                theirs, resolve=True
+            )
 
 
 def test_sweeps_multiply_in_hydras_order():

@@ -5,6 +5,7 @@ import signal
 
 import joblib
 import pytest
+import submitit
 
 from twostep.harness.jobs import cluster
 from twostep.harness.records.sweep_folder import sweep_folders
@@ -66,14 +67,26 @@ def test_slurm_gets_its_options_and_a_task_that_leaves_the_queue_is_lost(
     monkeypatch.setattr(cluster, "_ASK_SLURM_EVERY_S", 0)
     monkeypatch.setattr(cluster, "_FILE_SYSTEM_LAG_S", 0)
     fake_slurm('cp "$1" submitted; echo Submitted batch job 7')
-    sweep = lab.sweep(
-        "plant.seed=1,2", "hydra/launcher=submitit_slurm", "hydra.launcher.partition=p"
-    )
+    options = "partition=p", "timeout_min=2", "submitit_folder=logs/%j", "cpus_per_task=${threads}"
+    launcher = ["hydra/launcher=submitit_slurm", *(f"hydra.launcher.{each}" for each in options)]
+    sweep = lab.sweep("plant.seed=1,2", "threads=3", *launcher)
     assert [record.reason[:17] for record in sweep.records] == [
         "task 7_0 was lost",
         "task 7_1 was lost",
     ]
-    assert "--partition=p" in (lab.root / "submitted").read_text()
+    script = (lab.root / "submitted").read_text()
+    # The usual 120 s before the limit would end these jobs as they start.
+    for flag in "partition=p", "cpus-per-task=3", "signal=USR2@30", f"output={lab.root}/logs/":
+        assert f"--{flag}" in script
+
+
+def test_the_users_squeue_filters_do_not_hide_a_live_task(lab, fake_slurm, monkeypatch):
+    fake_slurm("true")
+    (lab.root / "squeue").write_text('#!/bin/sh\n[ -n "$SQUEUE_PARTITION" ] || echo 7_0\n')
+    monkeypatch.setenv("SQUEUE_PARTITION", "another")
+    live, gone = (submitit.SlurmJob(lab.root, job) for job in ("7_0", "7_1"))
+    assert cluster._not_queued([live, gone]) == {gone}
+    assert os.environ["SQUEUE_PARTITION"] == "another"
 
 
 def test_slurm_that_refuses_the_jobs(lab, fake_slurm):
@@ -88,6 +101,8 @@ def test_a_task_that_the_scheduler_ends_gets_a_record(lab):
     sweep = lab.sweep(acts, "hydra.launcher.timeout_min=10", *TWO["submitit_local"])
     assert [record.status for record in sweep.records] == ["failed", "timeout"]
     assert "was lost" in sweep.records[0].reason
+    assert "timeout_min=10, less the 30 s by which submitit" in sweep.records[1].reason
+    assert (sweep.folder / "submitit").is_dir()
 
 
 def test_stopping_the_sweep_cancels_its_tasks(lab):

@@ -3,6 +3,7 @@ import pytest
 
 import twostep
 from twostep.harness.config.composer import Composer
+from twostep.harness.config.sources import Sources
 from twostep.harness.report import contents
 from twostep.harness.report.plots import maps
 from twostep.harness.report.plots.canvas import render, theme
@@ -93,7 +94,7 @@ def test_runs_without_numbers_and_with_awkward_names_can_be_drawn(invented, key,
 
 
 def test_no_two_shipped_methods_look_alike():
-    looks = [method_style(name) for name in Composer().groups()["method"]]
+    looks = [method_style(name) for name in Composer(Sources()).groups()["method"]]
     assert len({(look.colour, look.marker) for look in looks}) == len(looks)
 
 

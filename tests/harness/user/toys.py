@@ -99,3 +99,30 @@ def keys_only(plant, locality, **keys):
 def saved_plant(path):
     """A reader that the harness knows nothing about."""
     return twostep.make_plant(np.loadtxt(path, ndmin=2), [[1.0]])
+
+
+class Diary:
+    """A Hydra callback that logs what it is told, and fails at one hook."""
+
+    def __init__(self):
+        self.log = logging.getLogger(__name__).info
+
+    def on_run_start(self, config, **_):
+        self.log("run starts")
+
+    def on_run_end(self, config, job_return, **_):
+        self.log(f"run ends: {job_return.return_value.status}")
+
+    def on_multirun_start(self, config, **_):
+        raise ValueError("no ink")
+
+    def on_multirun_end(self, config, **_):
+        self.log("multirun ends")
+
+    def on_job_start(self, config, task_function, **_):
+        self.log(f"job {config.hydra.job.num} starts: {config.method.act}")
+
+    def on_job_end(self, config, job_return, **_):
+        folder = Path(config.hydra.runtime.output_dir)
+        self.log(f"{folder.name} ends: {job_return.status.name}")
+        (folder / "diary.txt").write_text(job_return.cfg.method.act)

@@ -1,19 +1,20 @@
 """`twostep run`: a job or a sweep."""
 
+import argparse
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-import yaml
-
+from twostep.errors import InputError
 from twostep.harness.commands.arguments import Parser
-from twostep.harness.commands.hints import command, how_to_look
+from twostep.harness.commands.ending import conclude
+from twostep.harness.commands.inspection import INFO, configs_text, hydras_help, info_text
 from twostep.harness.config.composer import Composer
 from twostep.harness.config.plan import make_plan
 from twostep.harness.config.settings import CONF
+from twostep.harness.config.sources import PRIMARY, Sources
 from twostep.harness.jobs.display import Display
-from twostep.harness.jobs.sweep import Sweep, run_sweep
-from twostep.harness.messages import explain, short_path
+from twostep.harness.jobs.sweep import run_sweep
 from twostep.harness.report import artifacts
 
 _EXAMPLES = """\
@@ -24,63 +25,81 @@ examples:
   twostep run -m method=two_step,virtually_local constraint.delay=0,1
   twostep run -m 'plant.seed=range(50)' plant.jitter=0.2 hydra/launcher=joblib
   twostep run -m experiment=paper_table timeout_s=60 resume=true
+  twostep run -m hydra/sweeper=optuna hydra.sweeper.metric=lqr_cost_ratio \\
+      method=two_step_local 'method.delta_weight=tag(log,interval(0.001,10))'
   twostep run --config-dir my_conf method=mine"""
 
 
 def main(arguments: Sequence[str]) -> int:
-    """Exits with 0 if every job is a finding, 1 after a fault, 2 on bad input, 130 on Ctrl-C."""
-    parser = Parser("run", "Design controllers, score them, and log them to MLflow.", help=False)
-    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
-    parser.add_argument("-h", "--help", action="store_true", help="show this help")
-    parser.add_argument("-m", "--multirun", action="store_true", help="sweep values such as a,b,c")
-    parser.add_argument("-cd", "--config-dir", type=Path, metavar="DIR", help="add your configs")
-    parser.add_argument("-c", "--cfg", choices=["job"], help="print each job's config, run nothing")
-    options = parser.parse_intermixed_args(arguments)
+    """Run the jobs, or with some flags only show something about them."""
+    options = _parser().parse_intermixed_args(arguments)
+    _check_flags(options)
+    if options.shell_completion:
+        from twostep.harness.commands.completion import complete
+
+        return complete(options.overrides)
+    sources = Sources(options.config_dir, options.config_path, options.config_name)
     display = Display()
     if options.help:
-        display.say("\n".join([parser.format_help(), _groups(options.config_dir), _EXAMPLES]))
-        return 0
-    if options.cfg:
-        plan = make_plan(options.overrides, options.config_dir, options.multirun)
-        configs = [job.config for job in plan.jobs]
-        display.say(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True).rstrip())
-        return 0
-    sweep = run_sweep(
-        options.overrides,
-        options.config_dir,
-        multirun=options.multirun,
-        display=display,
-        figures=artifacts,
-    )
-    return _conclude(sweep, display)
+        display.say("\n".join([_parser().format_help(), _groups(sources), _EXAMPLES]))
+    elif options.hydra_help:
+        display.say(hydras_help(sources))
+    elif options.cfg or options.info:
+        plan = make_plan(options.overrides, sources, options.multirun, complete=options.resolve)
+        for warning in plan.warnings:
+            display.warn(warning)
+        if options.info:
+            display.say(info_text(plan, sources, options.overrides, options.info))
+        else:
+            display.say(configs_text(plan, options.cfg, options.package, options.resolve))
+    else:
+        sweep = run_sweep(
+            options.overrides,
+            sources,
+            multirun=options.multirun,
+            display=display,
+            figures=artifacts,
+        )
+        return conclude(sweep, display)
+    return 0
 
 
-def _conclude(sweep: Sweep, display: Display) -> int:
-    interrupted = isinstance(sweep.stopped_by, KeyboardInterrupt)
-    if sweep.stopped_by and not interrupted:
-        display.error(explain(sweep.stopped_by))
-    if sweep.stopped_by and sweep.records:
-        done = f"{len(sweep.records)} of {sweep.planned} jobs"
-        display.note(f"Stopped after {done}. To go on, run it again with resume=true.")
-    if not all(record.bad_input for record in sweep.records):
-        display.say(f"\nResults: {short_path(sweep.folder)}")
-        upload = f"Upload them later: {command('upload', sweep.settings)}"
-        display.say(how_to_look(sweep.settings) if sweep.tracked else upload)
-    if interrupted:
-        return 130
-    if any(record.bad_input for record in sweep.records):
-        return 2
-    return 1 if sweep.stopped_by or not all(record.is_finding for record in sweep.records) else 0
+def _parser() -> Parser:
+    parser = Parser("run", "Design controllers, score them, and log them to MLflow.", help=False)
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
+    add("-h", "--help", action="store_true", help="show this help")
+    add("-m", "--multirun", action="store_true", help="sweep values such as a,b,c")
+    add("-r", "--run", action="store_true", help="do not sweep; the default")
+    add("-cd", "--config-dir", type=Path, metavar="DIR", help="add your configs")
+    add("-cp", "--config-path", type=Path, metavar="DIR", help="add configs that overrule ours")
+    add("-cn", "--config-name", default=PRIMARY, metavar="NAME", help="the primary config")
+    add("-c", "--cfg", choices=["job", "hydra", "all"], help="print the config, and run nothing")
+    add("-p", "--package", metavar="KEY", help="with --cfg, print only this part")
+    add("--resolve", action="store_true", help="with --cfg, resolve Hydra's own node too")
+    add("-i", "--info", nargs="?", const="all", choices=INFO, help="how Hydra composes the job")
+    add("-sc", "--shell-completion", action="store_true", help="install=bash, zsh or fish")
+    add("--hydra-help", action="store_true", help="show Hydra's help")
+    return parser
 
 
-def _groups(config_dir: Path | None) -> str:
-    composer = Composer(config_dir and config_dir.absolute())
-    launchers = composer.loader.get_group_options("hydra/launcher")
+def _check_flags(options: argparse.Namespace) -> None:
+    if (options.package or options.resolve) and not (options.cfg or options.help):
+        raise InputError("--package and --resolve shape what --cfg prints; add --cfg job")
+    if options.cfg and options.info:
+        raise InputError("give --cfg or --info, not both")
+    if options.run and options.multirun:
+        raise InputError("give --run or --multirun, not both")
+
+
+def _groups(sources: Sources) -> str:
+    composer = Composer(sources)
+    hydras = {group: composer.options(group) for group in ("hydra/launcher", "hydra/sweeper")}
     groups = [
         textwrap.fill(
             ", ".join(names), 80, initial_indent=f"  {group:16}", subsequent_indent=" " * 18
         )
-        for group, names in (composer.groups() | {"hydra/launcher": launchers}).items()
+        for group, names in (composer.groups() | hydras).items()
     ]
     # All that follows the defaults list, with its comments.
     keys = (CONF / "config.yaml").read_text(encoding="utf-8").partition("\n\n")[2]

@@ -6,6 +6,8 @@ from typing import Any
 
 from twostep.harness.messages import short_keys
 
+PARTS = ("plant", "constraint", "method", "solver")  # the configs that every job has
+
 
 @dataclass(frozen=True)
 class Job:
@@ -16,12 +18,14 @@ class Job:
         choices: the option taken from each config group.
         swept: this job's value of each override that varies within its sweep.
         import_paths: the folders in which a `_target_` of the user's may live.
+        overrides: those that made it, in Hydra's grammar.
     """
 
     config: Mapping[str, Any]
     choices: Mapping[str, str | None]
     swept: Mapping[str, str]
     import_paths: tuple[str, ...]
+    overrides: tuple[str, ...] = ()
 
     @property
     def method(self) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from twostep.errors import InputError
-from twostep.harness.config.composer import plain_errors
+from twostep.harness.config.hydra_node import as_written
+from twostep.harness.config.interpolation import answering_hydra, resolved
 from twostep.model import checks
 
 _KINDS = {
@@ -18,6 +19,10 @@ _KINDS = {
     "SlurmLauncher": "submitit_slurm",
 }
 _LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize
+_HYDRAS_SUBMITIT_FOLDER = "${hydra.sweep.dir}/.submitit/%j"
+# submitit ends a task this many seconds before its time limit. Only Slurm's can be set.
+_USUAL_DELAY_S, LOCAL_DELAY_S = 120, 30
+_LARGEST_DELAY_SHARE = 0.25  # of the time limit; the usual delay would use up all of a short one
 
 
 @dataclass(frozen=True)
@@ -41,8 +46,6 @@ class Launcher:
 
 def make_launcher(hydra: DictConfig, results_dir: Path) -> Launcher:
     """Read Hydra's node, and refuse what would otherwise be ignored without a word."""
-    if hydra.callbacks or hydra.job.chdir:
-        raise InputError("hydra.callbacks and hydra.job.chdir are not supported")
     target = hydra.launcher._target_
     kind = _KINDS.get(target.rpartition(".")[2])
     if kind is None:
@@ -51,8 +54,8 @@ def make_launcher(hydra: DictConfig, results_dir: Path) -> Launcher:
         )
     if kind.startswith("submitit") and "%" in str(results_dir):
         raise InputError(f"{kind} reads % in a path as a pattern; choose a results_dir without it")
-    with plain_errors():
-        options = cast(dict[str, Any], OmegaConf.to_container(hydra.launcher, resolve=True))
+    options = resolved(hydra.launcher, lambda: hydra)
+    with answering_hydra(lambda: hydra):
         variables = {str(name): str(value) for name, value in hydra.job.env_set.items()}
         batch = hydra.sweeper.max_batch_size
 
@@ -72,4 +75,22 @@ def make_launcher(hydra: DictConfig, results_dir: Path) -> Launcher:
         if options["nodes"] != 1 or options["tasks_per_node"] != 1:
             raise InputError("a job is one task: hydra.launcher.nodes and tasks_per_node must be 1")
         workers = min(batch, options.get("array_parallelism", batch))
+        if as_written(hydra, "launcher.submitit_folder") == _HYDRAS_SUBMITIT_FOLDER:
+            options["submitit_folder"] = f"{hydra.sweep.dir}/submitit/%j"
+    if kind == "submitit_slurm":
+        options["signal_delay_s"] = _signal_delay(options)
     return Launcher(kind, max(workers, 1), batch, options, variables)
+
+
+def _signal_delay(options: Mapping[str, Any]) -> int:
+    limit_s = 60 * checks.whole("hydra.launcher.timeout_min", options["timeout_min"], 1)
+    delay = options["signal_delay_s"]
+    if delay == _USUAL_DELAY_S:
+        return min(_USUAL_DELAY_S, int(_LARGEST_DELAY_SHARE * limit_s))
+    delay = checks.whole("hydra.launcher.signal_delay_s", delay, 0)
+    if delay >= limit_s:
+        raise InputError(
+            f"hydra.launcher.signal_delay_s={delay} leaves a job no time; "
+            "lower it, or raise hydra.launcher.timeout_min"
+        )
+    return delay

@@ -1,24 +1,21 @@
-"""Hydra's override grammar: reading a command line, and multiplying its sweeps out into jobs."""
+"""Hydra's override grammar: reading a command line, and spelling its sweeps out."""
 
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
-from hydra.core.config_loader import ConfigLoader
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from twostep.errors import InputError
+from twostep.harness.config.internals import overrides_parser
 from twostep.harness.config.settings import TEXT_KEYS, unquoted
 from twostep.harness.messages import one_line
 
 _SYNTAX = re.compile(r"""[\[{'"]|\w+\(.*\)$""")  # a list, a mapping, a quotation or a function
 
 
-def parse(argument: str, loader: ConfigLoader) -> Override:
+def parse(argument: str) -> Override:
     """Parse one override. Unlike in Hydra, a path with `#` or `é` in it needs no quotes."""
     key, equals, value = argument.partition("=")
     if not key or not (equals or key.startswith("~")):
@@ -32,7 +29,7 @@ def parse(argument: str, loader: ConfigLoader) -> Override:
         attempts.append(f"{key}={','.join(map(_quoted, value.split(',')))}")
     for attempt in attempts:
         try:
-            return replace(_parse(attempt), config_loader=loader, input_line=argument)
+            return replace(_parse(attempt), input_line=argument)
         except HydraException as error:
             cause = str(error).partition("\nSee http")[0]
     raise InputError(f"cannot read {argument!r}: {one_line(cause)}")
@@ -43,20 +40,23 @@ def is_for_hydra(override: Override) -> bool:
     return bool(re.match(r"hydra([./]|$)", override.key_or_group))
 
 
-def expand(overrides: Sequence[Override]) -> Iterator[tuple[Override, ...]]:
-    """The overrides of each job, in Hydra's order. Of two with the same key, the later counts."""
-    last = {(each.key_or_group, each.package): each for each in overrides}
-    return itertools.product(*map(alternatives, last.values()))
+def latest(overrides: Sequence[Override]) -> list[Override]:
+    """Of two with the same key, the later counts."""
+    return list({(each.key_or_group, each.package): each for each in overrides}.values())
 
 
-def alternatives(override: Override) -> list[Override]:
-    """One plain override for each value that `override` sweeps."""
+def alternatives(override: Override, options: Callable[[str], list[str]]) -> list[Override]:
+    """One plain override for each value that `override` sweeps. `options` lists a group's."""
     if not override.is_sweep_override():
         return [override]
     if not override.is_discrete_sweep():
-        raise InputError(f"{override.input_line}: list the values, or use range()")
-    key = override.get_key_element()
-    found = [_plain(key, str(value)) for value in override.sweep_string_iterator()]
+        raise InputError(f"{override.input_line}: list the values, or use hydra/sweeper=optuna")
+    sweep = override.value()
+    if isinstance(sweep, Glob):  # Hydra's own would leave out what hydra.searchpath adds
+        values = sweep.filter(options(override.key_or_group))
+    else:
+        values = list(override.sweep_string_iterator())
+    found = [plain(override.get_key_element(), str(value)) for value in values]
     if not found:
         raise InputError(f"{override.input_line} has no values, so there is nothing to run")
     return found
@@ -68,8 +68,14 @@ def value_text(override: Override) -> str:
     return value if isinstance(value, str) else override.get_value_element_as_str()
 
 
-def _plain(key: str, value: str) -> Override:
-    """A glob gives file names as they are, which Hydra's grammar may not take without quotes."""
+def line(override: Override) -> str:
+    """A plain override in Hydra's grammar, which the line that the user typed may not be."""
+    key = override.get_key_element()
+    return key if override.is_delete() else f"{key}={override.get_value_element_as_str()}"
+
+
+def plain(key: str, value: str) -> Override:
+    """`key=value`, in quotes if need be: a glob gives file names as they are."""
     try:
         return _parse(f"{key}={value}")
     except HydraException:
@@ -80,10 +86,5 @@ def _quoted(value: str) -> str:
     return QuotedString(value, Quote.single).with_quotes()
 
 
-@lru_cache(maxsize=1)
-def _parser() -> OverridesParser:
-    return OverridesParser.create()
-
-
 def _parse(argument: str) -> Override:
-    return _parser().parse_overrides([argument])[0]
+    return overrides_parser().parse_overrides([argument])[0]

@@ -62,6 +62,11 @@ def parse_settings(arguments: Sequence[str], **own: Any) -> tuple[Settings, dict
         if not equals or key not in values:
             raise InputError(f"expected KEY=VALUE for one of {', '.join(values)}; got {argument!r}")
         values[key] = None if value == "null" else unquoted(value)
+    if any("${" in argument for argument in arguments):
+        from twostep.harness.config.interpolation import resolved_outside_a_run  # loads Hydra
+
+        values = resolved_outside_a_run(defaults | values)
+        values |= {key: str(values[key]) for key in own if values[key] is not None}
     return make_settings(values), {key: values[key] for key in own}
 
 

@@ -6,11 +6,12 @@ lost. With the handles here, each lost task gets a record, and Ctrl-C cancels th
 
 import logging
 import math
+import os
 import subprocess
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import fields
 from typing import Any
 
@@ -18,7 +19,7 @@ import submitit
 from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
 
 from twostep.errors import TwostepError
-from twostep.harness.config.launcher import Launcher
+from twostep.harness.config.launcher import LOCAL_DELAY_S, Launcher
 from twostep.harness.jobs.remedies import for_want_of_time
 from twostep.harness.jobs.supervisor import Listener, Supervisor, Task, finish
 from twostep.harness.messages import explain, one_line, root_cause
@@ -37,14 +38,28 @@ def run_on_cluster(tasks: Sequence[Task], launcher: Launcher, listener: Listener
     try:
         for first in range(0, len(tasks), launcher.batch):
             batch = tasks[first : first + launcher.batch]
+            for task in batch:
+                listener.starting(task)
             submitted = time.time()
             waiting = dict(zip(_submit(batch, launcher), batch, strict=True))
             for handle in _as_completed(list(waiting), launcher):
                 task = waiting.pop(handle)
-                listener.finished(task, _collect(handle, task, submitted))
+                listener.finished(task, _collect(handle, task, submitted, launcher))
     finally:
-        for handle in waiting:
-            handle.cancel(check=False)
+        with _unfiltered():
+            for handle in waiting:
+                handle.cancel(check=False)
+
+
+@contextmanager
+def _unfiltered() -> Iterator[None]:
+    """Set aside the user's filters for Slurm's tools, such as a partition: they hide our tasks."""
+    names = [name for name in os.environ if name.startswith(("SQUEUE_", "SCANCEL_"))]
+    aside = {name: os.environ.pop(name) for name in names}
+    try:
+        yield
+    finally:
+        os.environ.update(aside)
 
 
 def _run_task(task: Task) -> Record:
@@ -62,10 +77,10 @@ def _submit(tasks: Sequence[Task], launcher: Launcher) -> list[_Handle]:
         if key not in {"_target_", "submitit_folder", "max_num_timeout"}
     }
     try:
-        executor = submitit.AutoExecutor(tasks[0].folder.parent / "submitit" / "%j", cluster)
+        executor = submitit.AutoExecutor(launcher.options["submitit_folder"], cluster)
         executor.update_parameters(**options)
         return executor.map_array(_run_task, tasks)
-    except (RuntimeError, ValueError, OSError) as error:
+    except (RuntimeError, ValueError, OSError, NameError) as error:  # the last for an unknown key
         cause = one_line(error if isinstance(error, RuntimeError) else explain(root_cause(error)))
         raise TwostepError(f"{launcher.kind} could not submit the jobs: {cause}") from None
 
@@ -92,15 +107,15 @@ def _not_queued(handles: Iterable[_Handle]) -> set[_Handle]:
     """submitit asks only `sacct`, and so waits for ever on a cluster that keeps no accounts."""
     command = ["squeue", "--me", "--all", "--array", "--noheader", "--format=%i"]
     try:
-        queued = set(
-            subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=60).split()
-        )
+        with _unfiltered():
+            listing = subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=60)
     except (OSError, subprocess.SubprocessError):
         return set()
+    queued = set(listing.split())
     return {handle for handle in handles if handle.job_id.encode() not in queued}
 
 
-def _collect(handle: _Handle, task: Task, submitted: float) -> Record:
+def _collect(handle: _Handle, task: Task, submitted: float, launcher: Launcher) -> Record:
     error = None
     if handle.paths.result_pickle.exists() and not (error := handle.exception()):
         return handle.result()
@@ -110,8 +125,11 @@ def _collect(handle: _Handle, task: Task, submitted: float) -> Record:
     cause = one_line(str(error).rpartition("\n---")[0].strip().rpartition("\n")[2]) if error else ""
     state = "" if error else handle.state
     if state == "TIMEOUT" or "timed-out" in cause:
-        key = "hydra.launcher.timeout_min"
-        outcome = Outcome("timeout", f"no result within {key}; {for_want_of_time(key)}")
+        limit = launcher.options["timeout_min"]
+        delay = launcher.options.get("signal_delay_s", LOCAL_DELAY_S)
+        early = f", less the {delay} s by which submitit ends a task early" if error else ""
+        remedy = for_want_of_time("hydra.launcher.timeout_min")
+        outcome = Outcome("timeout", f"no result within timeout_min={limit}{early}; {remedy}")
     elif state == "OUT_OF_MEMORY":
         reason = f"task {handle.job_id} ran out of memory; raise hydra.launcher.mem_gb"
         outcome = Outcome("failed", reason)

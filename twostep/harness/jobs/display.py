@@ -51,6 +51,11 @@ class Display(Terminal):
         with self._bars:
             yield
 
+    def resumed(self, jobs: int) -> None:
+        """So many jobs of the running sweep have turned out to be done already."""
+        self._done += jobs
+        self.inform("resume", "trials that an earlier sweep ran are not run again")
+
     def waiting(self, reason: str) -> AbstractContextManager[object]:
         """Show on a terminal what the block is waiting for."""
         return (

@@ -21,7 +21,7 @@ from twostep import (
 )
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.config.job import Job
-from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
+from twostep.harness.jobs.fingerprint import digests, fingerprint_of, plant_digest
 from twostep.harness.jobs.remedies import READ_THE_TRACEBACK, for_want_of_memory
 from twostep.harness.jobs.targets import (
     allow_imports,
@@ -44,12 +44,12 @@ def execute(
     job: Job,
     folder: Path,
     on_progress: ProgressCallback,
-    on_reading: Callable[[str], None] = lambda line: None,
+    on_known: Callable[[dict[str, Any]], None] = lambda fields: None,
     on_warning: Warn = lambda line: None,
 ) -> tuple[Outcome, Scored | None]:
     """Run the job in this process, and save its controller and history in `folder`.
 
-    `on_reading` hears how the plant's file was read, before a timeout or a crash can lose that.
+    `on_known` hears the record's `reading` and `digests` before a timeout or a crash loses them.
     `on_warning` hears at once of what the method or the analysis warns of. A reader's warning,
     such as of a misspelt Q, belongs under the table, and so goes in front of the reason.
 
@@ -65,9 +65,10 @@ def execute(
         stress = build_stress(job)
         with _Warnings(remarks.append):
             plant = build_plant(job)
-        if plant.reading:
-            on_reading(one_line(plant.reading, _LONGEST_READING))
-        identity = fingerprint(job, plant_digest(plant))
+        contents = digests(job, plant_digest(plant))
+        reading = one_line(plant.reading, _LONGEST_READING) if plant.reading else None
+        on_known({"reading": reading, "digests": contents})
+        identity = fingerprint_of(job, contents)
         require_solvable(plant)
         with _Warnings(on_warning):
             try:

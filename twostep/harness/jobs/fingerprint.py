@@ -4,7 +4,7 @@ import hashlib
 import importlib.util
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,23 +23,31 @@ _IGNORED = (*SWEEP_KEYS, "timeout_s")
 
 def fingerprint(job: Job, plant_contents: str) -> str:
     """A hash of everything that decides the job's result, given its plant's `plant_digest`."""
+    return fingerprint_of(job, digests(job, plant_contents))
+
+
+def fingerprint_of(job: Job, contents: Mapping[str, Any]) -> str:
+    """The same, given the job's `digests`."""
     config = {key: value for key, value in job.config.items() if key not in _IGNORED}
+    return _hash([job.method, _ordered(config), _ordered(contents), _library_versions()])
+
+
+def digests(job: Job, plant_contents: str) -> dict[str, Any]:
+    """A hash each of the plant, of any other file that the config names, and of each module."""
+    texts = list(_texts({key: value for key, value in job.config.items() if key not in _IGNORED}))
+    targets = {key: value for key, value in texts if key.endswith("._target_")}
     # The plant's file counts by what was read from it: saving it again changes only its bytes.
-    named = [
-        Path(os.path.expanduser(value))  # noqa: PTH111 (Path's raises for an unknown ~user)
-        for key, value in _texts({**config, "plant": None})
-        if key != "_target_"
-    ]
-    modules = {value.partition(".")[0] for key, value in _texts(config) if key == "_target_"}
-    parts = [
-        job.method,
-        _ordered(config),
-        plant_contents,
-        sorted(_file_digest(path) for path in named if os.path.isfile(path)),  # noqa: PTH113
-        [_source_digest(module, job.import_paths) for module in sorted({"twostep", *modules})],
-        _library_versions(),
-    ]
-    return hashlib.sha256(json.dumps(parts, default=repr).encode()).hexdigest()
+    named = {
+        key: os.path.expanduser(value)  # noqa: PTH111 (Path's raises for an unknown ~user)
+        for key, value in texts
+        if key not in targets and not key.startswith("plant.")
+    }
+    modules = sorted({"twostep", *(target.partition(".")[0] for target in targets.values())})
+    return {
+        "plant": plant_contents,
+        "files": {k: _file_digest(Path(v)) for k, v in named.items() if os.path.isfile(v)},  # noqa: PTH113
+        "code": {module: _hash(_source_digest(module, job.import_paths)) for module in modules},
+    }
 
 
 def plant_digest(plant: Plant) -> str:
@@ -60,16 +68,17 @@ def plant_digest(plant: Plant) -> str:
     return digest.hexdigest()
 
 
-def _texts(node: Any, key: Any = None) -> Iterator[tuple[Any, str]]:
-    """Every string in a config, with the key that it stands under."""
-    if isinstance(node, dict):
-        for name, value in node.items():
-            yield from _texts(value, name)
-    elif isinstance(node, list):
-        for value in node:
-            yield from _texts(value, key)
+def _texts(node: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    """Every string in a config, with its dotted key."""
+    if isinstance(node, dict | list):
+        for name, value in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _texts(value, f"{path}.{name}" if path else str(name))
     elif isinstance(node, str):
-        yield key, node
+        yield path, node
+
+
+def _hash(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, default=repr).encode()).hexdigest()
 
 
 def _ordered(node: Any) -> Any:

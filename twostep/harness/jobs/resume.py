@@ -1,7 +1,6 @@
 """Finding the jobs that an earlier sweep has already answered."""
 
 import json
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,26 +12,28 @@ from twostep.harness.records.record import Record, read_record
 from twostep.harness.records.sweep_folder import finished_jobs, sweep_folders
 
 
-def earlier_findings(jobs: Sequence[Job], results_dir: Path) -> dict[int, Record]:
-    """The latest finding below `results_dir` for each job that has one, by the job's index."""
-    found: dict[str | None, Path] = {}
-    for sweep in sweep_folders(results_dir):
-        for folder in finished_jobs(sweep):
-            with suppress(InputError):  # a damaged record is no finding, so its job runs again
-                if (record := read_record(folder)).is_finding:
-                    found[record.fingerprint] = folder
-    if not found:
-        return {}
+class Findings:
+    """The findings that are below `results_dir` now."""
 
-    plants: dict[str, str] = {}
-    earlier = {}
-    for index, job in enumerate(jobs):
+    def __init__(self, results_dir: Path) -> None:
+        self._folders: dict[str | None, Path] = {}
+        self._plants: dict[str, str] = {}
+        for sweep in sweep_folders(results_dir):
+            for folder in finished_jobs(sweep):
+                with suppress(InputError):  # a damaged record is no finding, so its job runs again
+                    if (record := read_record(folder)).is_finding:
+                        self._folders[record.fingerprint] = folder
+
+    def latest(self, job: Job) -> Record | None:
+        """The latest finding for the job, if there is one."""
+        if not self._folders:
+            return None
         # Whatever is wrong with a job, it says so itself when it runs.
         with suppress(Exception):
             allow_imports(job)
             plant = json.dumps(job.config["plant"], default=repr)
-            if plant not in plants:
-                plants[plant] = plant_digest(build_plant(job))
-            if (identity := fingerprint(job, plants[plant])) in found:
-                earlier[index] = read_record(found[identity])
-    return earlier
+            if plant not in self._plants:
+                self._plants[plant] = plant_digest(build_plant(job))
+            if folder := self._folders.get(fingerprint(job, self._plants[plant])):
+                return read_record(folder)
+        return None

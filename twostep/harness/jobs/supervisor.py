@@ -16,7 +16,7 @@ from twostep.harness.config.job import Job
 from twostep.harness.jobs.process import WorkerProcess, start_worker
 from twostep.harness.jobs.remedies import LOG, after_death, for_want_of_time
 from twostep.harness.messages import Warn
-from twostep.harness.records.record import Outcome, Record, write_record
+from twostep.harness.records.record import CONFIG, Outcome, Record, write_record
 from twostep.harness.records.storage import remove_partial_files, write_text, writing_to
 from twostep.harness.records.sweep_folder import job_id
 from twostep.model.controller import Controller
@@ -40,12 +40,14 @@ class Task:
     """A job with its place in a sweep.
 
     Attributes:
+        number: counted from 0.
         environment: what its record says of the code and the launcher.
         variables: added to the environment of its process.
         draw: writes the figures of its design into its folder, in its process; None for none.
     """
 
     job: Job
+    number: int
     folder: Path
     environment: Mapping[str, Any]
     variables: Mapping[str, str]
@@ -54,6 +56,9 @@ class Task:
 
 class Listener(Protocol):
     """Hears of a sweep as it goes, from any thread."""
+
+    def starting(self, task: Task) -> None:
+        """The task is about to go to a worker, or into a cluster's queue."""
 
     def progress(self, task: Task, stage: str, done: int, total: int) -> None:
         """The task is running, and `done` of the `total` parts of a long loop are finished."""
@@ -82,7 +87,7 @@ class Supervisor:
         process.send((task.job, task.folder, log, task.draw))
 
         limit = task.job.config["timeout_s"] or math.inf
-        outcome, threads, ended, reading = None, None, None, None
+        outcome, threads, ended, known = None, None, None, {}
         warnings: list[str] = []
         started, deadline = time.time(), math.inf
         while True:
@@ -93,8 +98,8 @@ class Supervisor:
             kind, content = process.receive(max(0, min(_TICK_S, deadline - time.monotonic())))
             if kind == "started":
                 threads, started, deadline = content, time.time(), time.monotonic() + limit
-            elif kind == "reading":
-                reading = content
+            elif kind == "known":
+                known = content
             elif kind == "outcome":
                 outcome, ended = content, time.time()
                 deadline = time.monotonic() + _FIGURES_S
@@ -115,7 +120,7 @@ class Supervisor:
                 warnings.append(content)
                 on_warning(content)
         assert outcome is not None
-        outcome = replace(outcome, reading=reading, warnings=warnings)
+        outcome = replace(outcome, **known, warnings=warnings)
         return finish(task, outcome, started, ended, host=platform.node(), threads=threads)
 
     def close(self) -> None:
@@ -141,7 +146,7 @@ def finish(
         started, ended: in seconds since the epoch; by default it ended now.
         environment: what the record says of this job alone, such as its host.
     """
-    job = task.job
+    job, home = task.job, Path.cwd()
     record = Record(
         **vars(outcome),
         method=job.method,
@@ -150,6 +155,8 @@ def finish(
         choices=job.choices,
         swept=job.swept,
         config=job.config,
+        working_dir=str(home),
+        import_paths=[_from(home, Path(path)) for path in job.import_paths],
         started=started,
         ended=ended or time.time(),
         environment={**task.environment, **environment},
@@ -158,9 +165,14 @@ def finish(
         task.folder.mkdir(exist_ok=True)
     _tidy(task.folder)
     config = yaml.dump(dict(job.config), Dumper=_YAML, sort_keys=False, allow_unicode=True)
-    write_text(task.folder / "config.yaml", config)
+    write_text(task.folder / CONFIG, config)
     write_record(record, task.folder)
     return record
+
+
+def _from(home: Path, path: Path) -> str:
+    """Relative where it can be, so that it still holds once the whole project has moved."""
+    return str(path.relative_to(home) if path.is_relative_to(home) else path)
 
 
 def _tidy(folder: Path) -> None:

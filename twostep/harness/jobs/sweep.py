@@ -1,20 +1,24 @@
 """A sweep from start to end: plan it, skip what is known, run the rest, and track it."""
 
-import re
 import shlex
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
+import yaml
+
 from twostep.errors import TwostepError
-from twostep.harness.config.job import Job
 from twostep.harness.config.launcher import Launcher, make_launcher
 from twostep.harness.config.plan import Plan, make_plan
+from twostep.harness.config.search import Search
 from twostep.harness.config.settings import Settings
+from twostep.harness.config.sources import Sources
+from twostep.harness.jobs.callbacks import Callbacks
 from twostep.harness.jobs.display import Display
 from twostep.harness.jobs.local import run_locally
+from twostep.harness.jobs.schedule import Schedule
 from twostep.harness.jobs.supervisor import Listener, Task
 from twostep.harness.messages import explain, without_passwords
 from twostep.harness.records.provenance import provenance
@@ -24,8 +28,7 @@ from twostep.harness.records.sweep_folder import (
     TABLE,
     Manifest,
     claim,
-    job_id,
-    new_sweep_folder,
+    make_sweep_folder,
     write_manifest,
 )
 from twostep.harness.records.table import table
@@ -35,6 +38,7 @@ from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 
 _PATIENCE_S = 10  # for MLflow after Ctrl-C; the next sweep closes what is left
+_BEST = "optimization_results.yaml"  # as Hydra's Optuna plugin calls it
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Sweep:
         planned: the number of jobs, which is more than that of the records if it stopped early.
         stopped_by: Ctrl-C, a full disk or the like, if it did.
         tracked: whether MLflow has all of it.
+        search: what chose its jobs, if they were trials.
     """
 
     folder: Path
@@ -54,6 +59,7 @@ class Sweep:
     planned: int
     stopped_by: BaseException | None
     tracked: bool
+    search: Search | None = None
 
 
 class Figures(Protocol):
@@ -71,7 +77,7 @@ class Figures(Protocol):
 
 def run_sweep(
     arguments: Sequence[str],
-    config_dir: Path | None = None,
+    sources: Sources | Path | None = None,
     *,
     multirun: bool = True,
     display: Display | None = None,
@@ -81,7 +87,7 @@ def run_sweep(
 
     Args:
         arguments: Hydra overrides.
-        config_dir: a folder with the user's own configs.
+        sources: where the user's own configs are. A path stands for `--config-dir`.
         multirun: whether an override may sweep several values.
         display: shows a line for each job, and the table.
         figures: draws for the jobs and the sweep, unless the config says `plots=false`.
@@ -89,65 +95,75 @@ def run_sweep(
     Raises:
         InputError: if the jobs cannot be planned.
     """
-    plan = make_plan(arguments, config_dir, multirun)
+    plan = make_plan(arguments, sources, multirun)
+    flags = (sources if isinstance(sources, Sources) else Sources(sources)).flags
+    command = shlex.join(["twostep", "run", "-m", *flags, *arguments])
+    return run_plan(plan, command, display or Display(), figures)
+
+
+def run_plan(plan: Plan, command: str, display: Display, figures: Figures | None) -> Sweep:
+    """Run the sweep that this `command` has asked for."""
     require_usable(plan.settings)
     launcher = make_launcher(plan.hydra, plan.settings.results_dir)
-    display = display or Display()
-    earlier = _earlier_findings(plan)
-    launcher = replace(launcher, workers=min(launcher.workers, len(plan.jobs) - len(earlier)))
+    callbacks = Callbacks(plan, display)
+    schedule = Schedule(plan, launcher.workers)
+    launcher = replace(launcher, workers=schedule.at_once)
     figures = figures if plan.plots else None
+    for warning in plan.warnings:
+        display.warn(warning)
 
-    folder = new_sweep_folder(plan.settings.results_dir)
+    folder = plan.maker.folder
+    make_sweep_folder(folder)
     environment = {**provenance(), "launcher": launcher.kind, "workers": launcher.workers}
     shared = environment, launcher.variables, figures.draw_job if figures else None
-    tasks = {
-        index: Task(job, folder / _folder_name(index, job, plan), *shared)
-        for index, job in enumerate(plan.jobs)
-        if index not in earlier
-    }
-    ids = [
-        earlier[index].job if index in earlier else job_id(tasks[index].folder)
-        for index in range(len(plan.jobs))
-    ]
     manifest = Manifest(
         name=plan.name,
-        command=_command(arguments, config_dir),
+        command=without_passwords(command),
         started=time.time(),
-        jobs=ids,
+        jobs=schedule.ids,
         environment=environment,
         tracking_experiment=plan.settings.tracking_experiment,
     )
+
+    def task(number: int) -> Task:
+        job = schedule.jobs[number]
+        return Task(job, number, plan.maker.job_folder(number, job.method), *shared)
+
+    def resumed(jobs: int) -> None:
+        write_manifest(replace(manifest, jobs=schedule.ids), folder)
+        display.resumed(jobs)
+
     with claim(folder):
         write_manifest(manifest, folder)
         tracker = Tracker(plan.settings, folder, display.warn, figures.load if figures else None)
-        collector = _Collector(display, tracker, {each.job: each for each in earlier.values()})
-        stopped_by = None
+        collector = _Collector(display, tracker, callbacks, schedule.known)
+        planned, stopped_by = len(schedule.ids), None
         try:
-            with display.running(len(tasks), len(earlier)):
-                _launch(list(tasks.values()), launcher, collector)
+            skipped = len(schedule.known)
+            with callbacks.around_sweep(), display.running(planned - skipped, skipped):
+                rounds = (list(map(task, numbers)) for numbers in schedule.rounds(resumed))
+                _launch(rounds, launcher, collector)
         except (KeyboardInterrupt, TwostepError) as error:
             stopped_by = error
-        records = [
-            # A finding from another sweep is told apart by what varies in this one.
-            replace(collector.records[name], name=job.name, swept=job.swept, choices=job.choices)
-            for name, job in zip(ids, plan.jobs, strict=True)
-            if name in collector.records
-        ]
-        if records:
+        if records := schedule.records():
             display.table(records)
         patience = _PATIENCE_S if records or tracker.loaded.is_set() else 0
         with display.waiting("Logging to MLflow"):
             if records:
-                _summarise(records, folder, None if stopped_by else figures, tracker, display)
+                _summarise(plan, records, None if stopped_by else figures, tracker, display)
             tracked = tracker.finish(patience if stopped_by else None)
-    return Sweep(folder, plan.settings, records, len(plan.jobs), stopped_by, tracked)
+    return Sweep(folder, plan.settings, records, planned, stopped_by, tracked, plan.search)
 
 
 @dataclass(frozen=True)
 class _Collector:
     display: Display
     tracker: Tracker
-    records: dict[str, Record]
+    callbacks: Callbacks
+    records: dict[int, Record]
+
+    def starting(self, task: Task) -> None:
+        self.callbacks.job_starts(task.number, task.job)
 
     def progress(self, task: Task, stage: str, done: int, total: int) -> None:
         self.display.progress(task.folder, task.job.name, stage, done, total)
@@ -156,50 +172,38 @@ class _Collector:
         self.display.warn(message)
 
     def finished(self, task: Task, record: Record) -> None:
-        self.records[record.job] = record
+        self.records[task.number] = record
         self.display.finished(task.folder, record)
+        self.callbacks.job_ended(task.number, task.job, record)  # what it writes is uploaded too
         self.tracker.add(task.folder)
 
 
-def _earlier_findings(plan: Plan) -> dict[int, Record]:
-    if not plan.resume:
-        return {}
-    from twostep.harness.jobs.resume import earlier_findings  # loads the whole library
-
-    return earlier_findings(plan.jobs, plan.settings.results_dir)
-
-
-def _launch(tasks: Sequence[Task], launcher: Launcher, listener: Listener) -> None:
+def _launch(rounds: Iterable[Sequence[Task]], launcher: Launcher, listener: Listener) -> None:
     if launcher.kind.startswith("submitit"):
         from twostep.harness.jobs.cluster import run_on_cluster  # an extra
 
-        run_on_cluster(tasks, launcher, listener)
-    elif tasks:
-        run_locally(tasks, launcher.workers, listener)
+        for tasks in rounds:
+            run_on_cluster(tasks, launcher, listener)
+    else:
+        run_locally(rounds, max(launcher.workers, 1), listener)
 
 
 def _summarise(
+    plan: Plan,
     records: Sequence[Record],
-    folder: Path,
     figures: Figures | None,
     tracker: Tracker,
     display: Display,
 ) -> None:
     """Neither the table's copy nor a figure is worth failing a sweep for."""
+    folder = plan.maker.folder
     try:
-        write_text(folder / TABLE, f"{table(records).plain}\n")
+        verdict = f"\n{plan.search.verdict(records)}\n" if plan.search else ""
+        write_text(folder / TABLE, f"{table(records).plain}\n{verdict}")
+        if plan.search and (best := plan.search.best(records)):
+            write_text(folder / _BEST, yaml.safe_dump(plan.search.results(best), sort_keys=False))
         if figures:
             tracker.loaded.wait()
             figures.draw_sweep(records, folder)
     except Exception as error:
         display.warn(f"the sweep's table or figure is missing: {explain(error)}")
-
-
-def _folder_name(index: int, job: Job, plan: Plan) -> str:
-    number = str(index + 1).zfill(len(str(len(plan.jobs))))
-    return f"{number}-{re.sub(r'[^A-Za-z0-9_]+', '_', job.method)[:60]}"
-
-
-def _command(arguments: Sequence[str], config_dir: Path | None) -> str:
-    option = ["--config-dir", str(config_dir)] if config_dir else []
-    return without_passwords(shlex.join(["twostep", "run", "-m", *option, *arguments]))

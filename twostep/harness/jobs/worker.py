@@ -1,7 +1,7 @@
 """The process in which jobs run, one after another, so that imports are paid once.
 
-For each `(job, folder, log, draw)` it sends ("started", threads), ("reading", line) if the plant
-is from a file, any number of ("progress", ...) and ("warning", line), ("outcome", outcome), and
+For each `(job, folder, log, draw)` it sends ("started", threads), ("known", fields) once the
+plant is built, any number of ("progress", ...) and ("warning", line), ("outcome", outcome), and
 ("done", None) once the figures are drawn too.
 """
 
@@ -48,7 +48,7 @@ def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: C
     connection.send(("started", _threads() or job.config["threads"]))
     send = partial(_send, connection)
     outcome, design = execute(
-        job, folder, _reporter(connection), partial(send, "reading"), partial(send, "warning")
+        job, folder, _reporter(connection), partial(send, "known"), partial(send, "warning")
     )
     send("outcome", outcome)
     if design and draw:

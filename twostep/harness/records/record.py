@@ -7,7 +7,7 @@ from typing import Any
 
 from twostep.harness.records.storage import read_json, write_json
 
-RESULT, _HISTORY = "result.json", "history.json"
+RESULT, CONFIG, _HISTORY = "result.json", "config.yaml", "history.json"
 FINDINGS = ("solved", "infeasible", "unstable", "skipped")
 FAULTS = ("timeout", "failed")
 STATUSES = (*FINDINGS, *FAULTS)
@@ -26,6 +26,7 @@ class Outcome:
     fingerprint: str | None = None
     reading: str | None = None
     warnings: Sequence[str] = ()
+    digests: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,9 @@ class Record:
     fingerprint: str | None = None
     reading: str | None = None
     warnings: Sequence[str] = ()
+    digests: Mapping[str, Any] = field(default_factory=dict)
+    working_dir: str | None = None
+    import_paths: Sequence[str] = ()
     started: float
     ended: float
     environment: Mapping[str, Any]

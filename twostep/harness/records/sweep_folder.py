@@ -19,11 +19,12 @@ TABLE = "table.txt"
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
-    """The fields of `sweep.json`, written before the first job starts and never changed.
+    """The fields of `sweep.json`, written before the first job starts.
 
     Attributes:
         jobs: the id of every job, in order. An id is a path below `results_dir/sweeps`, and that
-            of a job which `resume` skipped leads into an earlier sweep.
+            of a job which `resume` skipped leads into an earlier sweep. A search learns that
+            trial by trial, and writes the file again.
     """
 
     name: str
@@ -34,12 +35,15 @@ class Manifest:
     tracking_experiment: str | None = None
 
 
-def new_sweep_folder(results_dir: Path) -> Path:
-    """Make a folder that no other sweep has. Names sort by time."""
-    folder = results_dir / "sweeps" / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}"
-    with writing_to(results_dir):
-        folder.mkdir(parents=True)
-    return folder
+def new_sweep_path(results_dir: Path) -> Path:
+    """A folder that no other sweep has. Names sort by time."""
+    return results_dir / "sweeps" / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}"
+
+
+def make_sweep_folder(sweep: Path) -> None:
+    """Make the folder of `new_sweep_path`, and `results_dir` above it."""
+    with writing_to(sweep.parents[1]):
+        sweep.mkdir(parents=True)
 
 
 def sweep_folders(results_dir: Path) -> list[Path]:

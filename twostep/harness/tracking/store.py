@@ -107,6 +107,12 @@ class Store:
         self.patience.ask(lambda: self.client.set_terminated(run.id, status, ended))
 
 
+def open_client(settings: Settings, *, create: bool) -> MlflowClient:
+    """A client of the store, for any of its experiments. `create` is as for `open_store`."""
+    require_usable(settings)
+    return MlflowClient(_prepared_uri(settings, create))
+
+
 def open_store(
     settings: Settings, *, create: bool = True, patience: Patience | None = None
 ) -> Store:
@@ -116,8 +122,7 @@ def open_store(
         create: whether to make a database or an experiment that is missing, or raise `InputError`.
         patience: with a server that is busy.
     """
-    require_usable(settings)
-    client, patience = MlflowClient(_prepared_uri(settings, create)), patience or Patience()
+    client, patience = open_client(settings, create=create), patience or Patience()
     name = settings.tracking_experiment
     successors = (f"{settings.tracking_experiment}-{number}" for number in itertools.count(2))
     while True:

@@ -69,6 +69,7 @@ class Upload:
         parent, store = self._parent, self._store
         if not parent.kept or not (self.sent or parent.is_open):
             return
+        self._manifest = read_manifest(self._folder)  # a search has since named what it resumed
         self._link_reused()
         if (table := self._folder / TABLE).exists():
             store.tag(parent, *fields.sweep_note(table.read_text(encoding="utf-8")))
