@@ -195,8 +195,8 @@ class _Tally:
         plant, count = local.plant, local.tiling.tiles.shape[0]
         self.local, self.optima = local, np.zeros(count)
         self._impulse_costs = np.full(plant.n, np.nan)
-        # A state that has no weight is a free input to its neighbours' windows, and may look free of
-        # cost on its own. It is charged at least what an input typically pays to cancel an impulse.
+        # A state that has no weight is a free input to its neighbours' windows, and may look free
+        # on its own. It is charged at least what an input typically pays to cancel an impulse.
         authority = (plant.B * plant.B).sum(axis=0)
         prices = plant.R.diagonal()[authority > 0] / authority[authority > 0]
         self._least_costs = (plant.Q.diagonal() == 0) * (np.median(prices) if prices.size else 0)
