@@ -50,7 +50,7 @@ def test_a_moved_project_runs_again_from_anywhere_and_says_what_changed(lab, mon
 
 
 def test_overrides_change_only_what_they_name():
-    (old,) = make_plan(["plant=file", "plant.path=a.mat", "method.horizon=7"]).jobs
+    (old,) = make_plan(["plant=file", "plant.path=a.mat", "method.horizon=7", "stress=late"]).jobs
     config = {**old.config, "note": "${as is}", "constraint": {"_target_": "x", "hops": math.inf}}
     del config["plant"]["ignore"]  # as before that key was there
 
@@ -63,7 +63,8 @@ def test_overrides_change_only_what_they_name():
     assert (job.choices["solver"], job.config["solver"]["name"]) == ("scs", "scs")
     assert job.config["plant"] == config["plant"] | {"ignore": ["R"]}
     assert job.config["method"]["horizon"] == 7
-    job = again("problem=mesh", "method=lqr_truncated")
+    job = again("problem=mesh", "method=lqr_truncated", "stress=none")
+    assert "stress" not in job.config
     assert (job.name, job.config["constraint"]["hops"]) == ("lqr_truncated mesh", 2)
 
 

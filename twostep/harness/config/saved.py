@@ -46,7 +46,7 @@ class SavedComposer(Composer):
         assert isinstance(config, dict)
         groups = {pick.key_or_group.partition("/")[0] for pick in picks}
         new = groups | {part for group in groups for part in _PARTS_OF_GROUP.get(group, ())}
-        if unknown := sorted(groups - {*_PARTS_OF_GROUP, *PARTS, *config}):
+        if unknown := sorted(groups - {*_PARTS_OF_GROUP, *PARTS, *config, *self._config}):
             raise InputError(f"a rerun cannot tell which keys {unknown[0]} sets; give them by name")
         config |= literal({key: value for key, value in self._config.items() if key not in new})
         choices = {**self._choices, "experiment": None}
