@@ -15,6 +15,7 @@ method:
   zero_last_tap: true
   delta_weight: null
 
+hinf: null  # logs hinf_norm and hinf_ratio: true, false, or null for where they are quick
 timeout_s: null  # ends a job after this many seconds
 threads: 1  # BLAS threads for each job
 plots: true  # draws figures for the sweep and for small jobs

@@ -34,6 +34,7 @@ from twostep.solvers.choice import NORMS, Solver
 from twostep.solvers.program import Term, solve_taps
 from twostep.synthesis.centralized import centralized
 from twostep.synthesis.constrained_cl import constrained_cl
+from twostep.synthesis.hinf_refined import hinf_refined
 from twostep.synthesis.lqr_truncated import lqr_truncated
 from twostep.synthesis.static_refined import static_refined
 from twostep.synthesis.steps.fir import Objective
@@ -93,6 +94,7 @@ __all__ = [
     "draw_noise",
     "evaluate",
     "from_statespace",
+    "hinf_refined",
     "implement",
     "implement_exactly",
     "implementation_space",

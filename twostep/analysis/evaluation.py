@@ -11,6 +11,7 @@ from twostep.analysis import norms
 from twostep.analysis.advice import USUAL_ADVICE, obstacles, slow_mode
 from twostep.analysis.communication import communication_needs
 from twostep.analysis.differences import fir_difference, lqr_difference, truncation_error
+from twostep.analysis.hinf import hinf_metrics
 from twostep.analysis.verdict import judge, loop_cost
 from twostep.linalg.balancing import balancing_scales, rescaled
 from twostep.local import limits
@@ -73,6 +74,9 @@ class Evaluation:
 
     lqr_lower_bound: float | None = None
 
+    hinf_norm: float | None = None
+    hinf_ratio: float | None = None
+
     def metrics(self) -> dict[str, float]:
         """The metrics that have a finite value, by name."""
         own = {f.name: getattr(self, f.name) for f in fields(self)}
@@ -84,7 +88,12 @@ class Evaluation:
 
 
 def evaluate(
-    plant: Plant, controller: Controller, locality: Locality | None = None, *, workers: int = 1
+    plant: Plant,
+    controller: Controller,
+    locality: Locality | None = None,
+    *,
+    workers: int = 1,
+    hinf: bool | None = None,
 ) -> Evaluation:
     """Score a controller on a plant. Stability comes first: an unstable controller has no cost.
 
@@ -95,6 +104,8 @@ def evaluate(
         plant, controller: the loop.
         locality: the constraint to measure against; by default the one it was designed for.
         workers: threads for the analysis of a large plant.
+        hinf: whether to find `hinf_norm` and `hinf_ratio`. By default, only where the loop is so
+            small that they are quick, or the design minimised the norm.
 
     Returns:
         The `Evaluation`. `docs/metrics.md` defines each of its metrics.
@@ -108,6 +119,7 @@ def evaluate(
     plant = as_plant(plant)
     design = controller.design
     locality = locality or design.locality or UNCONSTRAINED
+    hinf = (design.minimises_hinf or None) if hinf is None else checks.flag("hinf", hinf)
     loop = controller.close(plant)
     # Only in state feedback is Delta a residual, and are the loop's outputs the controller's taps.
     delta_norm = None if plant.output_feedback else norms.l1_induced(loop.Delta)
@@ -142,12 +154,14 @@ def evaluate(
     if verdict.stable:
         cost = loop_cost(loop, verdict, optimal, workers)
         found |= _against_the_optimum(cost, bound, verdict.dense, found)
+        found |= hinf_metrics(loop, optimal, hinf)
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
         elif design.desires_lqr and optimal and "spectral_radius" in found:
             found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
     found["reason"] = _reason(found, plant, controller, locality, optimal)
     found.pop("advice", None)
+    found.pop("remark", None)
     return Evaluation(**found)
 
 
@@ -160,7 +174,7 @@ def _reason(
 ) -> str | None:
     """The finding, the method's note and any warnings. Unless it is solved, a remedy comes last."""
     design = controller.design
-    remarks = [found.get("reason"), design.note]
+    remarks = [found.get("reason"), design.note, found.get("remark")]
     hindrances = list(obstacles(plant, controller, locality)) if found["on_support"] else []
     if found["status"] == "solved":
         remarks += [slow_mode(plant, found.get("spectral_radius"), optimal), *hindrances]

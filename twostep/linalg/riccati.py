@@ -100,7 +100,8 @@ def _stabilising(A: Array, B: Array, Q: Array, R: Array, margin: float = 1e-9) -
         return P[0]
     # Doubling misses a growing mode that Q does not see, and can lose digits that SciPy keeps.
     try:
-        schur = scipy.linalg.solve_discrete_are(A, B, Q, R)
+        # Where the cross weight cancels Q, what is left is round-off, and not symmetric.
+        schur = scipy.linalg.solve_discrete_are(A, B, (Q + Q.T) / 2, R)
         decay = radius(A + B @ problem.gain(schur)[0])
     except (np.linalg.LinAlgError, ValueError):
         return None

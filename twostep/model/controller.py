@@ -37,6 +37,7 @@ class Design:
         note: a remark for the record's `reason`.
         advice: what to try next if the controller turns out not to be stable.
         riccati: the plant's Riccati solution. `evaluate` checks it, and is spared finding it again.
+        minimises_hinf: the objective holds the H-infinity norm, so `evaluate` reports that.
     """
 
     solver: str | None = None
@@ -50,6 +51,7 @@ class Design:
     note: str | None = None
     advice: str | None = None
     riccati: Array | None = None
+    minimises_hinf: bool = False
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -5,7 +5,7 @@ matrix is the quadratic form of that change, summed over a grid of frequencies. 
 fine: an error in the matrix slows a descent, but does not move its end.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,14 @@ _MOST_FREQUENCIES = 64
 _RESOLUTION = 0.8  # an interval is halved while it is wider than this times its distance to a pole
 _SPLITS = 8  # intervals that are halved at one time
 _CHUNK = 50_000  # products that are formed at one time, to stay in the cache
+
+
+class Linearised(NamedTuple):
+    """The closed loop `gain` at some frequencies, and the `left` and `right` of its change."""
+
+    gain: Complex
+    left: Complex
+    right: Complex
 
 
 def frequencies(poles: NDArray[Any], order: int) -> tuple[Complex, Array]:

@@ -1,6 +1,7 @@
 """The true LQR cost as a function of the free entries of the taps on a support."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,16 +10,15 @@ from twostep.analysis.local_cost import fitting_windows
 from twostep.local import limits, sets
 from twostep.local.responses import LocalResponses
 from twostep.local.tiling import Windows
-from twostep.model.checks import Array
+from twostep.model.checks import Array, Indices
 from twostep.model.controller import Controller
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.taps import stack
-from twostep.model.weights import root
 from twostep.solvers import tap_maps
 from twostep.solvers.descent import Point
-from twostep.solvers.gauss_newton import frequencies, gauss_newton
+from twostep.solvers.gauss_newton import Complex, Linearised, frequencies, gauss_newton
 from twostep.solvers.gradient import MOST_STEPS, companion, dense_gradient, local_gradient
 
 # The Gauss-Newton matrix is formed up to so many free entries, at so many places within a tap. An
@@ -118,26 +118,46 @@ class TrueCost:
         gradient = np.asarray(in_Z[self._where]) if len(entries) else entries
         return Point(entries, found.cost + found.unrest, gradient, found.cost)
 
+    @property
+    def places(self) -> tuple[Indices, ...]:
+        """The tap, row and column of each free entry."""
+        row, column = self._where
+        return (*np.divmod(row, self._plant.n + self._plant.m), column)
+
     def curvature(self, entries: Array) -> Array:
-        """The Gauss-Newton matrix of the objective, after `calm`.
+        """The Gauss-Newton matrix of the objective, after `calm`."""
+        poles = np.linalg.eigvals(companion(self._to_Delta @ self._stacked(entries)))
+        z, weights = frequencies(poles, self._order)
+        _, left, right = self.linearised(entries, z)
+        return gauss_newton(z, weights, left, right, self.places)
+
+    def linearised(self, entries: Array, z: Complex) -> Linearised:
+        """The loop whose squared H2 norm is the objective, at these points, after `calm`.
 
         With `T = [zI - A, -B]`, delta is `(T Z)^-1 w` and the closed loop is `Z (T Z)^-1`.
         """
         assert self._calm is not None
         plant, Z = self._plant, self._stacked(entries)
         height = plant.n + plant.m
-        z, weights = frequencies(np.linalg.eigvals(companion(self._to_Delta @ Z)), self._order)
         delays = z[:, None] ** -np.arange(1, self._order + 1)
         taps = np.tensordot(delays, Z.reshape(self._order, height, plant.n), 1)
-        T = z[:, None, None] * np.eye(plant.n, height) - sp.hstack([plant.A, plant.B]).toarray()
+        T = z[:, None, None] * np.eye(plant.n, height) - self._dynamics
         to_delta = np.linalg.inv(T @ taps)
-        back = to_delta @ T
-        to_cost = root(plant.stage_weight).T.toarray() @ (np.eye(height) - taps @ back)
-        left = np.concatenate([to_cost, self._calm[:, None] * back], axis=1)
-        row, column = self._where
-        return gauss_newton(
-            z, weights, left, to_delta @ self._noise, (*np.divmod(row, height), column)
-        )
+        calm = np.broadcast_to(np.diag(self._calm), to_delta.shape)
+        seen = np.concatenate([self._weight_root @ taps, calm], axis=1)
+        left = -seen @ to_delta @ T
+        left[:, : len(self._weight_root)] += self._weight_root
+        delta = to_delta @ self._noise
+        # Z's first tap is delayed by a step, and `Linearised` takes it as not delayed.
+        return Linearised(seen @ delta, left, delta / z[:, None, None])
+
+    @cached_property
+    def _dynamics(self) -> Array:
+        return np.hstack([self._plant.A.toarray(), self._plant.B.toarray()])
+
+    @cached_property
+    def _weight_root(self) -> Array:
+        return np.asarray(tap_maps.weight_root(self._plant).toarray())
 
     def _stacked(self, entries: Array) -> Array:
         Z = np.eye(*self.patterns.shape[::-1])

@@ -135,4 +135,6 @@ def _check_values(config: dict[str, Any]) -> None:
             raise InputError(f"{part} must be a config with a _target_")
     if config["timeout_s"] is not None:
         checks.positive("timeout_s", config["timeout_s"])
+    if config.get("hinf") is not None:
+        checks.flag("hinf", config["hinf"])
     config["threads"] = checks.whole("threads", config["threads"], 1)

@@ -138,7 +138,9 @@ def _score(
 ) -> Outcome:
     workers = job.config["method"].get("workers") or 1  # the analysis gets the method's threads
     with watch(on_progress) as monitor:
-        evaluation = evaluate(plant, controller, locality, workers=workers)
+        evaluation = evaluate(
+            plant, controller, locality, workers=workers, hinf=job.config.get("hinf")
+        )
         metrics = evaluation.metrics()
     return Outcome(
         evaluation.status,

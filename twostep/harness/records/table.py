@@ -18,6 +18,7 @@ from twostep.harness.records.numbers import (
     radius,
 )
 from twostep.harness.records.record import FAULTS, Record
+from twostep.harness.records.worst_case import is_about_hinf
 from twostep.harness.terminal import GAP, aligned
 
 _Column = tuple[str, list[Text]]  # its title and its cells
@@ -65,11 +66,13 @@ def _label_columns(records: Sequence[Record]) -> list[_Column]:
 
 def _number_columns(records: Sequence[Record]) -> list[_Column]:
     """Without those in which no record has a value."""
+    about_hinf = any(is_about_hinf(each.config) for each in records)
     columns = {
         "cost/LQR": [_cell(each, "lqr_cost_ratio", fixed(5)) for each in records],
         "gap": [_cell(each, "optimality_gap", percent) for each in records],
         "stressed": [_cell(each, "stressed_cost_ratio", fixed(5)) for each in records],
         "stable": [_cell(each, "stressed_stable_share", "{:.0%}".format) for each in records],
+        "hinf_ratio": [_cell(each, "hinf_ratio", fixed(4)) for each in records if about_hinf],
         "radius": [_radius(each) for each in records],
         "l1_norm": [_cell(each, "l1_norm", fixed(3)) for each in records],
         "time": [_cell(each, "solve_time_s", duration) for each in records],

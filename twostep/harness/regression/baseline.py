@@ -9,7 +9,7 @@ from twostep.analysis.evaluation import EXACT_RESIDUAL
 from twostep.errors import InputError
 from twostep.harness.records.record import STATUSES, Record
 from twostep.harness.regression import document
-from twostep.harness.regression.rules import ROUND_OFF_IF_EXACT, RULES
+from twostep.harness.regression.rules import ROUND_OFF_IF_EXACT, RULES, SETTLED_BY_HINF
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ def worth_keeping(case: Case, tolerances: Mapping[str, float]) -> Case:
         return Case(case.status)
     exact = case.metrics.get("delta_norm", 1) <= EXACT_RESIDUAL
     usual = {name for name, rule in RULES.items() if not (case.search and rule.searched is None)}
+    if "start_hinf_norm" in case.metrics:
+        usual = set(SETTLED_BY_HINF)
     kept = usual.difference(ROUND_OFF_IF_EXACT if exact else ()).union(tolerances)
     metrics = {name: case.metrics[name] for name in sorted(kept) if name in case.metrics}
     return Case(

@@ -27,6 +27,8 @@ RULES = {
     # A bound that rises may have stopped being one.
     "lqr_lower_bound_ratio": Rule("either", 1e-6, 1e-6),
     "objective": Rule("up", 1e-5, 1e-3, 1e-6),
+    "hinf_norm": Rule("up", 5e-3, 0.1),
+    "hinf_ratio": Rule("up", 5e-3, 0.1),
     "spectral_radius": Rule("up", 5e-3, 0.1),
     "spectral_radius_bound": Rule("up", 5e-3, 0.1),
     "l1_norm": Rule("up", 5e-3, 0.1),
@@ -40,3 +42,5 @@ RULES = {
 }
 # With Delta = 0 these are round-off, or count it.
 ROUND_OFF_IF_EXACT = ("spectral_radius", "spectral_radius_bound", "nonzeros")
+# Many controllers share the least H-infinity norm, so a descent on it settles only these.
+SETTLED_BY_HINF = ("objective", "hinf_norm", "hinf_ratio", "lqr_lower_bound_ratio", "on_support")

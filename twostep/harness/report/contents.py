@@ -6,6 +6,7 @@ from twostep.harness.report import ranking, stress
 from twostep.harness.report.plots import overview, suite, sweeps
 from twostep.harness.report.plots.canvas import Plot
 from twostep.harness.report.plots.robustness import robustness
+from twostep.harness.report.plots.tradeoff import tradeoff
 from twostep.harness.report.runs import Runs
 from twostep.harness.report.tables.comparison import beside_the_paper, comparison
 from twostep.harness.report.tables.leaderboard import leaderboard
@@ -29,9 +30,11 @@ def plots(runs: Runs, states: Callable[[Runs], float]) -> Iterator[Plot]:
     if stress.is_stressed(runs):
         yield from robustness(runs)
     runs = stress.without_stress(runs)
+    yield from tradeoff(runs)
     yield from sweeps.scaling(runs, states)
     yield from sweeps.order(runs)
-    yield from sweeps.costs(runs)
+    if not ranking.traded_weight(runs):  # the front shows those costs, beside what they buy
+        yield from sweeps.costs(runs)
     yield from overview.overview(runs)
     if ranking.is_suite(runs):
         yield from suite.outcomes(runs)

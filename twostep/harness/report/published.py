@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from twostep.harness.records.worst_case import HINF_WEIGHTS
 from twostep.harness.report.runs import Runs, number
 
 SOURCE = "Li and Ho, arXiv:2006.05040"
@@ -33,7 +34,7 @@ _PLANT = _below(
 )
 _CONSTRAINT = _below("constraint", {"hops": "2", "speed": "1", "delay": "0"})
 _LQR = {"objective.h2": "1", "objective.l1": "0", "objective.actuators": "0"}
-_LQR |= {"objective.terms": "[]"}
+_LQR |= {"objective.terms": "[]", "objective.hinf": "0"}
 _FIR = {"horizon": "20", "zero_last_tap": "true"}
 _STEP_ONE = _below(
     "method.step_one", {"source": "fir", "locality.hops": "null", "locality.speed": "null"} | _LQR
@@ -79,7 +80,9 @@ def implements_the_papers_loop(runs: Runs) -> bool:
 def _configs(runs: Runs) -> list[dict[str, str]]:
     order = runs.param("method.order")
     order = order.mask(order == "null", runs.param("method.horizon"))
-    return list(runs.params.assign(**{"method.order": order}).to_dict("records"))
+    # Runs that were stored before there was such a weight had none.
+    hinf = {key: runs.param(key).replace("", "0") for key in HINF_WEIGHTS}
+    return list(runs.params.assign(**{"method.order": order}, **hinf).to_dict("records"))
 
 
 def _matches(config: Mapping[str, str], wanted: Mapping[str, str]) -> bool:

@@ -29,6 +29,8 @@ _QUANTITIES = {
     "lqr_cost_ratio": Quantity("cost / LQR", fixed(5)),
     "lqr_lower_bound_ratio": Quantity("lower bound", fixed(5), "bound"),
     "optimality_gap": Quantity("gap", percent),
+    "hinf_norm": Quantity("H∞ norm", _general, r"$\mathcal{H}_\infty$ norm"),
+    "hinf_ratio": Quantity("H∞ / optimum", fixed(4), r"$\mathcal{H}_\infty$ ratio"),
     "spectral_radius": Quantity("spectral radius", radius, "radius"),
     "spectral_radius_bound": Quantity("spectral radius bound", bound_above),
     "l1_norm": Quantity("L1 norm", fixed(3), r"$\mathcal{L}_1$ norm"),

@@ -14,7 +14,14 @@ TIE = 1e-4  # a cost within this share of the best is as good
 def is_suite(runs: Runs) -> bool:
     """Whether several methods meet on several problems, which differ in more than size."""
     sides = (runs.problem_keys, runs.method_keys)
-    return not runs.is_scaling and min(runs.names(keys).nunique() for keys in sides) > 1
+    if runs.is_scaling or traded_weight(runs):
+        return False
+    return min(runs.names(keys).nunique() for keys in sides) > 1
+
+
+def traded_weight(runs: Runs) -> str | None:
+    """The swept key that trades the cost for the H-infinity norm. The cost then ranks nothing."""
+    return next((key for key in runs.keys if key.endswith((".h2_weight", ".objective.hinf"))), None)
 
 
 def grid(runs: Runs, values: pd.Series) -> pd.DataFrame:

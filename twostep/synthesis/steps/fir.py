@@ -19,6 +19,7 @@ from twostep.monitor import phase
 from twostep.solvers import excitation
 from twostep.solvers.choice import LooksInfeasible, Solver, SolverLike, as_solver
 from twostep.solvers.fir_proof import require_containable
+from twostep.solvers.hinf_lmi import hinf_term, lmi_solver
 from twostep.solvers.program import Term, minimise_taps, require_modest, total
 from twostep.solvers.structured_fir import structured_fir
 from twostep.solvers.units import Units
@@ -39,23 +40,25 @@ class Objective:
         actuators: the weight of the sum over inputs of the H2 norm of that input's row of Phi_u.
             It switches whole actuators off.
         terms: further terms, each a function from the `Unknowns` to a cvxpy expression.
+        hinf: the weight of the H-infinity norm, not squared, as an exact linear matrix inequality.
     """
 
     h2: float = 1.0
     l1: float = 0.0
     actuators: float = 0.0
     terms: Sequence[Term] = ()
+    hinf: float = 0.0
 
     def __post_init__(self) -> None:
-        names = ("h2", "l1", "actuators")
+        names = ("h2", "l1", "actuators", "hinf")
         weights = [checks.number(f"objective.{name}", getattr(self, name)) for name in names]
         if not (any(weights) or self.terms):
-            raise InputError("objective has no term: set h2, l1 or actuators above 0")
+            raise InputError("objective has no term: set h2, hinf, l1 or actuators above 0")
 
     @property
     def quadratic(self) -> bool:
         """Whether H2² is the only term."""
-        return not (self.l1 or self.actuators or self.terms)
+        return not (self.l1 or self.actuators or self.terms or self.hinf)
 
     def size(self, plant: Plant, units: Units) -> float:
         """About what the largest term comes to where the taps, in `units`, are of size 1."""
@@ -63,6 +66,7 @@ class Objective:
             self.h2 * units.largest_variance(plant.covariance),
             self.l1 * units.states.max() / units.scales.min(),
             self.actuators * units.states.max() / units.inputs.min(),
+            self.hinf * units.largest_variance(plant.covariance) ** 0.5,
         ]
         return float(max(sizes)) or 1.0
 
@@ -72,6 +76,7 @@ class Objective:
             (self.h2, lambda z: self.h2 * z.h2_squared()),
             (self.l1, lambda z: self.l1 * z.taps.norm("l1_induced")),
             (self.actuators, lambda z: self.actuators * z.Mc.row_norms()),
+            (self.hinf, lambda z: self.hinf * hinf_term(z)),
         ]
         return [term for weight, term in weighted if weight] + list(self.terms)
 
@@ -108,13 +113,15 @@ def design_fir(
             R, M, design = found.Rc, found.Mc, found.design
         if zero_last_tap:
             R, M = (*R, sp.csr_array(R[0].shape)), (*M, sp.csr_array(M[0].shape))
-        return Controller(R, M, replace(design, locality=locality, exact=True))
+        design = replace(design, locality=locality, exact=True, minimises_hinf=objective.hinf > 0)
+        return Controller(R, M, design)
 
 
 def _convex(
     plant: Plant, locality: Locality, live: int, objective: Objective, solver: Solver
 ) -> Controller:
     require_modest(plant.n * live)
+    solver = lmi_solver(plant, live, solver) if objective.hinf else solver
     support, units = make_support(plant.network, locality, live), Units.balanced(plant)
 
     def stand_in(z: "Unknowns", value: Any) -> Any:

@@ -80,6 +80,9 @@ class Measure:
 
 
 COST = Measure("lqr_cost_ratio", "cost above the LQR optimum", _percent, origin=1, floor=1e-3)
+HINF = Measure(
+    "hinf_ratio", r"$\mathcal{H}_\infty$ norm above its optimum", _percent, origin=1, log=False
+)
 GAP = Measure("optimality_gap", "gap to the lower bound", _percent, floor=1e-4)
 RADIUS = Measure("spectral_radius", "spectral radius", log=False)
 NORM = Measure("l1_norm", r"$\mathcal{L}_1$ norm")
@@ -90,7 +93,7 @@ INPUT_DIFFERENCE = Measure("cl_diff_u", r"difference in $\Phi_u$", _percent, flo
 
 def measure_of(metric: str) -> Measure:
     """The measure of any metric."""
-    known = (COST, GAP, RADIUS, NORM, TIME, STATE_DIFFERENCE, INPUT_DIFFERENCE)
+    known = (COST, HINF, GAP, RADIUS, NORM, TIME, STATE_DIFFERENCE, INPUT_DIFFERENCE)
     other = Measure(metric, quantity(metric).title)
     return next((each for each in known if each.metric == metric), other)
 

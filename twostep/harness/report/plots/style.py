@@ -55,6 +55,7 @@ _SHIPPED = {
     "two_step_informed": Style(GREEN, "D", "--"),
     "two_step_auto": Style(VERMILION, "P", "--"),
     "two_step_robust": Style(PURPLE, "X", "-."),
+    "hinf_refined": Style(VERMILION, "D", "-."),
     "two_step_bounded": Style(VERMILION, "s", ":"),
 }
 _COLOURS = (ORANGE, SKY, GREEN, BLUE, VERMILION, PURPLE, BLACK)

@@ -8,6 +8,7 @@ import pandas as pd
 from twostep.analysis.evaluation import EXACT_RESIDUAL
 from twostep.harness.messages import short_keys
 from twostep.harness.records.numbers import BOUND, ESTIMATE
+from twostep.harness.records.worst_case import is_about_hinf
 from twostep.harness.report.names import public
 from twostep.harness.report.published import SOURCE, Published, published
 from twostep.harness.report.quantities import quantity
@@ -69,7 +70,10 @@ def _columns(runs: Runs, rows: Sequence[Published | None]) -> Iterator[tuple[Col
         texts = runs.labels[key].replace("", MISSING) + marks.map({True: _REFERENCE, False: ""})
         yield Column(title, [Cell(text) for text in texts]), []
     yield Column("status", [Cell(status, kind=status) for status in runs.tags["status"]]), []
-    for metric in [*_METRICS, *(_DIFFERENCES if ORDER in runs.keys else ()), "solve_time_s"]:
+    further = _DIFFERENCES if ORDER in runs.keys else []
+    if any(is_about_hinf(config) for config in runs.params.to_dict("records")):
+        further = ["hinf_ratio", *further]
+    for metric in [*_METRICS, *further, "solve_time_s"]:
         named = quantity(metric)
         column = Column(named.title, _cells(runs, metric), True, named.latex, wide=metric in _WIDE)
         theirs = [_published_cell(row, metric) for row in rows]

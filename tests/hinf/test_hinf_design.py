@@ -1,0 +1,142 @@
+"""`hinf_refined`, and the LMI of the FIR designs."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import twostep
+from tests import families
+from tests.output_feedback import cases
+from twostep.solvers.soft_peak import SoftPeak
+from twostep.solvers.true_cost import TrueCost
+
+PAPER = twostep.Locality(hops=2, speed=1)
+DELAYED = twostep.Locality(hops=2, speed=1, delay=1)
+WORST_CASE = twostep.Objective(h2=0, hinf=1)
+
+
+def scored(plant, locality=PAPER, **options):
+    return twostep.evaluate(plant, twostep.hinf_refined(plant, locality, **options))
+
+
+def general(seed, noises=None):
+    return cases.without_sensors(cases.random_plant(seed, noises=noises, radius=1.1))
+
+
+@pytest.mark.parametrize("locality", [PAPER, DELAYED])
+def test_the_papers_chain_reaches_the_centralized_optimum(locality):
+    found = scored(twostep.chain(), locality)
+    assert found.on_support
+    assert 4.83879 < found.hinf_norm <= 1.001 * 4.83880
+    assert found.objective == pytest.approx(found.hinf_norm**2)
+
+
+def test_the_closed_form_optimum_of_a_symmetric_plant():
+    """Lidström, Pates and Rantzer's law `u = B'(A - I)^-1 x` needs one hop on this ring."""
+    n = 6
+    A = np.diag(np.random.default_rng(0).uniform(0.3, 0.7, n))
+    B = 0.2 * (np.eye(n) - np.roll(np.eye(n), 1, axis=0))
+    assert np.linalg.eigvalsh(A - A @ A - B @ B.T).min() > 0
+    best = np.linalg.eigvalsh((A - np.eye(n)) ** 2 + B @ B.T).min() ** -0.5
+    plant = twostep.make_plant(A, B, input_node=np.arange(1, n + 1), graph=B @ B.T != 0)
+    found = scored(plant, twostep.Locality(hops=1))
+    assert found.hinf_norm / found.hinf_ratio == pytest.approx(best, rel=1e-6)
+    assert found.hinf_norm <= 1.001 * best < found.extra["start_hinf_norm"]
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [general(0), general(1, noises=2), families.thermal(0, 3), families.odd_chain(5, 1, "units")],
+    ids=["cross weight", "singular W", "slow", "badly scaled"],
+)
+def test_without_a_constraint_it_reaches_the_optimum(plant):
+    found = scored(plant, twostep.Locality(), tolerance=1e-3)
+    assert found.hinf_ratio <= 1.001 < found.extra["start_hinf_norm"] / found.hinf_norm
+
+
+def test_h2_weight_trades_one_norm_for_the_other():
+    plant, weights = twostep.chain(4, density=0.5), (0, 1, 1e4)
+    front = [scored(plant, h2_weight=weight) for weight in weights]
+    for before, after in pairwise(front):
+        assert before.hinf_norm < after.hinf_norm
+        assert before.lqr_cost > after.lqr_cost
+    assert front[1].objective == pytest.approx(front[1].hinf_norm ** 2 + front[1].lqr_cost)
+    least = twostep.evaluate(plant, twostep.two_step_refined(plant, PAPER)).lqr_cost
+    assert front[-1].lqr_cost == pytest.approx(least, rel=1e-4)
+
+
+def test_the_descent_of_a_large_problem_gets_there_too(monkeypatch):
+    monkeypatch.setattr(TrueCost, "has_curvature", False)
+    found = scored(twostep.chain(4, density=0.5), tolerance=1e-3)
+    assert found.hinf_ratio <= 1.002 < found.extra["start_hinf_norm"] / found.hinf_norm
+
+
+def test_the_soft_peaks_derivatives():
+    plant = general(1, noises=3)
+    start = twostep.two_step_refined(plant, PAPER)
+    cost = TrueCost(plant, twostep.make_support(plant.network, PAPER, 2), start, dense=True)
+    cost.calm(0.01, np.ones(plant.n))
+    soft, entries = SoftPeak(cost, np.linspace(0, np.pi, 7), 8, 0.3), cost.entries(start)
+    step = 1e-6 * np.random.default_rng(0).standard_normal(len(entries))
+    change = (soft(entries + step).objective - soft(entries - step).objective) / 2
+    assert soft(entries).gradient @ step == pytest.approx(change, rel=1e-5)
+
+    # The Gauss-Newton matrix is the second derivative along the linearised loop.
+    z, (tap, row, column) = np.exp(1j * np.linspace(0, np.pi, 7)), cost.places
+    gain, left, right = cost.linearised(entries, z)
+    step *= 100
+    moved = left[:, :, row] * (step * z[:, None, None] ** -tap) @ right[:, column]
+    values = [(np.linalg.svdvals(gain + k * moved) ** 16).sum() ** (1 / 8) for k in (-1, 0, 1)]
+    H = SoftPeak(cost, np.angle(z), 8, 0).curvature(entries)
+    assert step @ H @ step == pytest.approx(np.diff(values, 2)[0], rel=1e-3)
+
+
+def test_its_limits():
+    plant = twostep.chain(4, density=0.5)
+    unmoved = scored(plant, max_iterations=0)
+    assert unmoved.hinf_norm == pytest.approx(unmoved.extra["start_hinf_norm"])
+    assert scored(plant, max_iterations=3).extra["descent_iterations"] == 3
+    assert scored(twostep.make_plant(0.5, 1.0, W=0)).hinf_norm == 0
+    with pytest.raises(twostep.Skipped, match="at most 200 states"):
+        twostep.hinf_refined(twostep.chain(201), PAPER)
+    for key, value in ("h2_weight", -1), ("tolerance", 0), ("order", 0):
+        with pytest.raises(twostep.InputError, match=key):
+            twostep.hinf_refined(plant, PAPER, **{key: value})
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "scs"])
+@pytest.mark.parametrize("noises", [None, 2])
+def test_the_lmi_is_the_true_norm(noises, solver):
+    plant, both = general(0, noises), twostep.Objective(h2=0.1, hinf=2)
+    designs = [
+        twostep.centralized(plant, horizon=6, objective=objective, solver=solver)
+        for objective in (WORST_CASE, both, twostep.Objective())
+    ]
+    worst, mixed, mean = (twostep.evaluate(plant, design) for design in designs)
+    assert worst.objective == pytest.approx(worst.hinf_norm, rel=1e-5)
+    assert mixed.objective == pytest.approx(0.1 * mixed.lqr_cost + 2 * mixed.hinf_norm, rel=1e-5)
+    assert worst.hinf_norm < mixed.hinf_norm < mean.hinf_norm
+
+
+def test_a_long_response_reaches_the_riccati_optimum_also_in_step_one():
+    plant = twostep.chain(4, density=0.5)
+    step_one = twostep.StepOne(objective=WORST_CASE)
+    controller = twostep.two_step(plant, horizon=6, step_one=step_one, l1_weight=0)
+    assert twostep.evaluate(plant, controller).hinf_ratio == pytest.approx(1, abs=1e-5)
+
+
+def test_the_lmi_on_a_support_and_with_one_tap():
+    plant = twostep.chain(4, density=1)
+    for horizon in 2, 4:
+        design = twostep.constrained_cl(plant, PAPER, horizon=horizon, objective=WORST_CASE)
+        found = twostep.evaluate(plant, design)
+        assert found.on_support
+        assert found.objective == pytest.approx(found.hinf_norm, rel=1e-6)
+
+
+def test_an_lmi_that_is_too_large_is_skipped_with_a_remedy():
+    with pytest.raises(twostep.Skipped, match=r"203 rows.*use solver=scs"):
+        twostep.centralized(twostep.chain(), objective=WORST_CASE, solver="clarabel")
+    with pytest.raises(twostep.Skipped, match=r"use a shorter method\.horizon or method=hinf_"):
+        twostep.centralized(twostep.chain(100), objective=WORST_CASE)

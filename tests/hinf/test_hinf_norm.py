@@ -1,0 +1,181 @@
+"""The norm and the centralized optimum, against python-control, LMIs and closed forms."""
+
+import control
+import cvxpy as cp
+import numpy as np
+import pytest
+import scipy.linalg
+
+import twostep
+from tests import families
+from tests.output_feedback import cases
+from twostep.analysis.hinf import QUICK_STATES, loop_peak
+from twostep.local import limits
+from twostep.optimum.hinf import hinf_optimum
+
+PAPER = twostep.Locality(hops=2, speed=1)
+
+
+def root(S):
+    values, vectors = np.linalg.eigh(S)
+    return (vectors * np.sqrt(np.maximum(values, 0)))[:, values > 1e-12 * values.max()]
+
+
+def system(plant, controller):
+    """From the unit noise to the cost's output, closed by python-control."""
+    if not plant.output_feedback:
+        plant = cases.sensed(plant, np.eye(plant.n), V=0)
+    loop = cases.closed_by_python_control(plant, controller)
+    return root(plant.stage_weight.toarray()).T * loop * root(cases.joint_covariance(plant))
+
+
+def norm_by_python_control(G):
+    """Without Slycot it takes only square systems, and no pole at 0, which a shift of z moves."""
+    size, shift = max(G.D.shape), 0.1
+    B = np.pad(G.B, [(0, 0), (0, size - G.ninputs)])
+    C = np.pad(G.C, [(0, size - G.noutputs), (0, 0)])
+    D = np.pad(G.D, [(0, size - G.noutputs), (0, size - G.ninputs)])
+    inverse, scale = np.linalg.inv(np.eye(G.nstates) + shift * G.A), np.sqrt(1 - shift**2)
+    A = (G.A + shift * np.eye(G.nstates)) @ inverse
+    moved = control.ss(A, scale * inverse @ B, scale * C @ inverse, D - shift * C @ inverse @ B, 1)
+    return control.norm(moved, "inf", tol=1e-9, method="scipy")
+
+
+def least(level, *negative):
+    cp.Problem(cp.Minimize(level), [(M + M.T) / 2 << 0 for M in negative]).solve("CLARABEL")
+    return float(level.value)
+
+
+def bounded_real(A, B, C, D, P, level):
+    outer = np.hstack([A, B])
+    held = cp.bmat([[P, 0 * B], [0 * B.T, level * np.eye(B.shape[1])]])
+    seen = np.hstack([C, D])
+    return cp.bmat([[outer.T @ P @ outer - held, seen.T], [seen, -level * np.eye(len(C))]])
+
+
+def norm_by_lmi(G):
+    P, level = cp.Variable(G.A.shape, symmetric=True), cp.Variable()
+    return least(level, bounded_real(G.A, G.B, G.C, G.D, P, level), -P)
+
+
+def optimum_by_lmi(plant):
+    """Gahinet and Apkarian's conditions. State feedback is C = I with V = 0."""
+    n, A, B, C = plant.n, plant.A.toarray(), plant.B.toarray(), plant.output_matrix.toarray()
+    F, G = np.split(root(cases.joint_covariance(plant)), [n])
+    C1, D12 = np.split(root(plant.stage_weight.toarray()).T, [n], axis=1)
+    X, Y = (cp.Variable((n, n), symmetric=True) for _ in range(2))
+    level, D = cp.Variable(), np.zeros((len(C1), F.shape[1]))
+    unread = scipy.linalg.block_diag(scipy.linalg.null_space(np.hstack([C, G])), np.eye(len(D)))
+    unmoved = scipy.linalg.null_space(np.hstack([B.T, D12.T]))
+    unmoved = scipy.linalg.block_diag(unmoved, np.eye(len(D.T)))
+    return least(
+        level,
+        unread.T @ bounded_real(A, F, C1, D, X, level) @ unread,
+        unmoved.T @ bounded_real(A.T, C1.T, F.T, D.T, Y, level) @ unmoved,
+        -cp.bmat([[X, np.eye(n)], [np.eye(n), Y]]),
+    )
+
+
+def general(seed, outputs, noises=None, radius=1.1):
+    """With N, and a W that is singular if there are few noises; with outputs, V and S too."""
+    plant = cases.random_plant(seed, noises=noises, radius=radius)
+    return plant if outputs else cases.without_sensors(plant)
+
+
+def optimum(plant):
+    return hinf_optimum(plant, twostep.lqr(plant))
+
+
+@pytest.mark.parametrize("outputs", [False, True])
+@pytest.mark.parametrize(("seed", "noises"), [(0, None), (1, 3), (2, None)])
+def test_the_norm_is_python_controls_and_the_lmis(seed, noises, outputs):
+    plant = general(seed, outputs, noises, radius=0.7)
+    controller = cases.random_controller(general(seed, True), PAPER, 2, seed, size=0.03)
+    controller = controller if outputs else twostep.Controller(controller.Rc, controller.Mc)
+    found, G = twostep.evaluate(plant, controller), system(plant, controller)
+    assert found.hinf_norm == pytest.approx(norm_by_python_control(G), rel=1e-7)
+    assert found.hinf_norm == pytest.approx(norm_by_lmi(G), rel=1e-5)
+
+
+@pytest.mark.parametrize("outputs", [False, True])
+@pytest.mark.parametrize(("seed", "noises"), [(0, None), (1, 3), (2, None), (3, 2), (4, 5)])
+def test_the_optimum_is_the_lmis(seed, noises, outputs):
+    plant = general(seed, outputs, noises)
+    assert optimum(plant) == pytest.approx(optimum_by_lmi(plant), rel=2e-5)
+
+
+def test_exact_sensors_on_every_state_are_state_feedback():
+    plant = families.ring(0, 5)
+    exact, noisy = (optimum(cases.sensed(plant, np.eye(5), V=V)) for V in (0, 1))
+    assert exact == pytest.approx(optimum(plant), rel=1e-6)
+    assert noisy > 1.01 * exact
+
+
+def test_the_papers_chain():
+    plant = twostep.chain()
+    found = twostep.evaluate(plant, twostep.two_step_refined(plant, PAPER))
+    assert found.hinf_norm == pytest.approx(5.925, abs=1e-3)
+    assert found.hinf_norm / found.hinf_ratio == pytest.approx(4.83880, abs=5e-6)
+
+
+@pytest.mark.parametrize("damping", [1e-3, 1e-7])
+def test_a_sharp_peak_beside_a_broad_one_is_found(damping):
+    """A normal oscillator peaks at 1 / damping. Off its peak it adds next to nothing."""
+    angle, weight = 1.2345, (3 * damping) ** 2
+    turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    A = scipy.linalg.block_diag(0.5, (1 - damping) * turn)
+    plant = twostep.make_plant(A, [1, 0, 0], Q=[1, weight, weight])
+    peak = loop_peak(twostep.Controller([np.eye(3)], [np.zeros((1, 3))]).close(plant))
+    assert peak == pytest.approx((3, angle), rel=1e-6)
+
+
+def test_a_flat_response_and_one_that_is_zero():
+    idle = twostep.Controller([np.eye(1)], [np.zeros((1, 1))])
+    flat = twostep.evaluate(twostep.make_plant(0.0, 1.0, Q=4, W=9), idle)
+    assert (flat.hinf_norm, flat.hinf_ratio) == pytest.approx((6, 1))
+    for nothing in {"Q": 0}, {"W": 0}:
+        found = twostep.evaluate(twostep.make_plant(0.5, 1.0, **nothing), idle)
+        assert (found.status, found.hinf_norm, found.hinf_ratio) == ("solved", 0, None)
+
+
+@pytest.mark.parametrize("outputs", [False, True])
+def test_units_change_neither(outputs):
+    plant, found = general(0, outputs), []
+    for scales in np.ones(4), np.array([1e-4, 1, 1e4, 30]):
+        T, inverse = np.diag(scales), np.diag(1 / scales)
+        more = {"C": plant.C @ inverse, "V": plant.V, "S": T @ plant.S} if outputs else {}
+        A, Q, W = T @ plant.A @ inverse, inverse @ plant.Q @ inverse, T @ plant.W @ T
+        scaled = twostep.make_plant(A, T @ plant.B, Q, plant.R, N=inverse @ plant.N, W=W, **more)
+        law = twostep.lqg(scaled).controller(scaled) if outputs else twostep.lqr_truncated(scaled)
+        result = twostep.evaluate(scaled, law)
+        found.append((result.hinf_norm, result.hinf_ratio))
+    assert found[1] == pytest.approx(found[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("more", [{"Q": [0, 1]}, {"W": [0, 1], "C": np.eye(2), "V": 0.01}])
+def test_a_mode_on_the_circle_that_is_not_seen_or_not_struck_adds_nothing(more):
+    both = twostep.make_plant(np.diag([1, 1.2]), np.eye(2), **more)
+    alone = twostep.make_plant(1.2, 1.0, **({"C": 1.0, "V": 0.01} if "C" in more else {}))
+    assert optimum(both) == pytest.approx(optimum(alone), rel=1e-5)
+
+
+def test_a_large_plant_has_the_norm_only_when_asked(monkeypatch):
+    small, large = twostep.chain(QUICK_STATES), twostep.chain(QUICK_STATES + 1)
+    for plant, unasked in (small, True), (large, False):
+        controller = twostep.lqr_truncated(plant, PAPER)
+        for hinf, expected in (None, unasked), (True, True), (False, False):
+            assert (
+                "hinf_ratio" in twostep.evaluate(plant, controller, hinf=hinf).metrics()
+            ) == expected
+    assert twostep.evaluate(large, controller.with_design(minimises_hinf=True)).hinf_ratio > 1
+    with pytest.raises(twostep.InputError, match="hinf must be"):
+        twostep.evaluate(large, controller, hinf="yes")
+    monkeypatch.setattr(limits, "DENSE_LOOP", 10)
+    found = twostep.evaluate(large, controller, hinf=True)
+    assert (found.status, found.hinf_norm) == ("solved", None)
+    assert "hinf_norm is left out" in found.reason
+
+
+def test_an_unstable_loop_has_no_norm():
+    found = twostep.evaluate(twostep.make_plant(2.0, 1.0), twostep.Controller([[[1]]], [[[0]]]))
+    assert (found.status, found.hinf_norm) == ("unstable", None)

@@ -1,0 +1,75 @@
+"""The controller of least LQR cost, then descent on its true H-infinity norm."""
+
+from twostep.analysis.verdict import is_stable
+from twostep.errors import InputError, Skipped
+from twostep.model import checks
+from twostep.model.controller import Controller
+from twostep.model.plant import Plant
+from twostep.model.statespace import as_state_feedback
+from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.monitor import phase
+from twostep.solvers.choice import SolverLike
+from twostep.synthesis.steps.direct import require_direct
+from twostep.synthesis.steps.peak_descent import peak_refined
+from twostep.synthesis.steps.refinement import Stop, refined
+from twostep.synthesis.two_step_informed import informed_design
+
+# Each step is dense, at every frequency of a grid. At these sizes a design takes many minutes.
+_MOST_STATES, _MOST_STATES_TIMES_TAPS = 200, 600
+_START = Stop(iterations=100, tolerance=1e-3)  # the start need only be stable and sensible
+_LEAST_TOLERANCE = 1e-8  # that of the norm itself
+
+
+def hinf_refined(
+    plant: Plant,
+    locality: Locality = UNCONSTRAINED,
+    *,
+    order: int | None = None,
+    h2_weight: float = 0.0,
+    max_iterations: int = 2000,
+    tolerance: float = 1e-4,
+    solver: SolverLike = "auto",
+) -> Controller:
+    """Minimise `hinf_norm² + h2_weight * lqr_cost` over the taps on the support.
+
+    It starts as `two_step_refined` does, and is never worse than that start. The problem is not
+    convex, so the result is a local optimum; an `hinf_ratio` of 1 proves it the global one.
+
+    Args:
+        plant, locality: the plant, of at most 200 states, and what the controller may communicate.
+        order: the number of taps. By default 2, or the first at which a message can arrive.
+        h2_weight: 0 for the H-infinity norm alone. A large one gives the least LQR cost.
+        max_iterations: the most steps of descent.
+        tolerance: about the share of the objective that may be left ungained.
+        solver: only `auto` and `structured` apply.
+
+    Returns:
+        The `Controller`, with its norm and cost after each round in `design.history`.
+
+    Example:
+        >>> plant, locality = twostep.chain(), twostep.Locality(hops=2, speed=1)
+        >>> controller = twostep.hinf_refined(plant, locality)
+        >>> round(twostep.evaluate(plant, controller).hinf_ratio, 3)
+        1.0
+    """
+    plant = as_state_feedback(plant)
+    require_direct(solver, "hinf_refined")
+    order = locality.useful_order if order is None else checks.tap_count("order", order)
+    h2_weight = checks.number("h2_weight", h2_weight)
+    stop = Stop(
+        checks.whole("max_iterations", max_iterations), checks.number("tolerance", tolerance)
+    )
+    if not _LEAST_TOLERANCE <= stop.tolerance < 1:
+        raise InputError(f"tolerance must be from {_LEAST_TOLERANCE:g} to below 1, got {tolerance}")
+    if plant.n > _MOST_STATES or plant.n * order > _MOST_STATES_TIMES_TAPS:
+        raise Skipped(
+            f"hinf_refined is dense and takes at most {_MOST_STATES} states, and "
+            f"{_MOST_STATES_TIMES_TAPS} states times taps, not {plant.n:,} and "
+            f"{plant.n * order:,}; use method=two_step_auto"
+        )
+    start = informed_design(plant, locality, order)
+    with phase("step_two"), phase("solver"):
+        start = refined(plant, start, locality, _START)
+        if not is_stable(start.close(plant)):
+            return start
+        return peak_refined(plant, start, locality, h2_weight, stop)
