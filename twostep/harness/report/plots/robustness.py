@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from twostep.harness.report import stress
 from twostep.harness.report.plots import canvas, curves
@@ -20,6 +21,7 @@ _LEVELS = {
     "mismatch": "error of the model",
 }
 _PANEL_HEIGHT = 2.2
+_MARGIN, _LOG_MARGIN = 0.05, 1.25  # a share and a factor, so that no marker is cut in half
 
 
 def robustness(runs: Runs) -> Iterator[Plot]:
@@ -41,18 +43,15 @@ def robustness(runs: Runs) -> Iterator[Plot]:
         problem = problems[name]
         each = problem[problem.param(stress.KIND) == kind]
         along = curves.abscissa(stress.LEVEL, _LEVELS.get(kind, kind), levels[kinds == kind])
-        along = replace(along, log=bool(along.x.min() > 0))
+        along = replace(along, log=bool(0 < along.x.min() < along.x.max()))
         curves.scale(axes, problem, along, _STRESSED)
         axes.set_xticks(along.x.unique(), [canvas.plain(level) for level in along.x.unique()])
         rows = max(rows, curves.draw(axes, each, along, _STRESSED, styles))
+        low, high = _error_bars(problem)
         for method, line in along.series(each).items():
-            x, y, error = (
-                along.x[line.tags.index],
-                _STRESSED.values(line),
-                line.metric(stress.ERROR),
-            )
-            axes.vlines(x, y - error, y + error, color=styles[method].colour, lw=0.7)
-        axes.set_ylim(*_limits(axes.get_yscale(), _STRESSED.values(problem), axes.get_ylim()))
+            at = line.tags.index
+            axes.vlines(along.x[at], low[at], high[at], color=styles[method].colour, lw=0.7)
+        _share_limits(axes, _STRESSED.values(problem).min(), low.min(), high.max())
         axes.set_xlabel(along.label)
     titles = [canvas.heading(name, canvas.TITLE_CHARACTERS // across) for name, _ in cells]
     curves.make_room(figure, grid, rows, titles)
@@ -70,10 +69,14 @@ def robustness(runs: Runs) -> Iterator[Plot]:
     yield Plot("robustness", "Robustness", caption + canvas.panels_left_out(len(wanted)), figure)
 
 
-def _limits(scale: str, values: pd.Series, own: tuple[float, float]) -> tuple[float, float]:
-    """The same for all the panels of one problem."""
-    low, high = values.min(), values.max()
-    if scale == "symlog" or not low < high:
-        return own
-    margin = 0.05 * (high - low)
-    return (low / 1.25, high * 1.25) if scale == "log" else (low - margin, high + margin)
+def _error_bars(runs: Runs) -> tuple[pd.Series, pd.Series]:
+    costs, errors = _STRESSED.values(runs), runs.metric(stress.ERROR)
+    return costs - errors, costs + errors
+
+
+def _share_limits(axes: Axes, least_cost: float, low: float, high: float) -> None:
+    """The same for all the panels of one problem. On a log scale, a bar may run off the bottom."""
+    if axes.get_yscale() == "log":
+        axes.set_ylim(least_cost / _LOG_MARGIN, high * _LOG_MARGIN)
+    elif axes.get_yscale() == "linear" and low < high:
+        axes.set_ylim(low - _MARGIN * (high - low), high + _MARGIN * (high - low))
