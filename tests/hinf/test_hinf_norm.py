@@ -9,7 +9,7 @@ import scipy.linalg
 import twostep
 from tests import families
 from tests.output_feedback import cases
-from twostep.analysis.hinf import QUICK_STATES, loop_peak
+from twostep.analysis.hinf import loop_peak
 from twostep.local import limits
 from twostep.optimum.hinf import hinf_optimum
 
@@ -160,7 +160,7 @@ def test_a_mode_on_the_circle_that_is_not_seen_or_not_struck_adds_nothing(more):
 
 
 def test_a_large_plant_has_the_norm_only_when_asked(monkeypatch):
-    small, large = twostep.chain(QUICK_STATES), twostep.chain(QUICK_STATES + 1)
+    small, large = twostep.chain(44), twostep.chain(45)
     for plant, unasked in (small, True), (large, False):
         controller = twostep.lqr_truncated(plant, PAPER)
         for hinf, expected in (None, unasked), (True, True), (False, False):

@@ -25,6 +25,8 @@ from twostep.optimum.lqr import Lqr, regulator
 
 TOLERANCE = 1e-7  # the share by which the true optimum may be lower
 _MOST_LEVELS = 200  # far more than any search needs that round-off has not spoilt
+# A level that is too low often has no strain to steer by. So a secant stops short by this share.
+_AIM_HIGH = 0.003
 _NEGLIGIBLE = 1e-9  # the share of a cost-to-go, or of a variance, that round-off may take
 _ROUND_OFF = 1e-14  # and the share of the largest, for one that should be zero
 
@@ -166,6 +168,7 @@ def _least_level(strain: Callable[[float], float], floor: float, scale: float) -
         if len(tried) > 1 and tried[-1][1] != tried[-2][1] and widths[-1] < widths[-4] / 2:
             (before, had), (last, has) = tried[-2:]
             secant = last - has * (last - before) / (has - had)
-            if low < secant < high:
+            if low < secant < high < math.inf:
+                secant += _AIM_HIGH * (high - secant)
                 level = min(max(secant, low * (1 + TOLERANCE / 2)), high / (1 + TOLERANCE / 2))
     return None

@@ -16,7 +16,7 @@ SOLVED = {"lqr_cost_ratio": 1.1, "hinf_ratio": 1.2}
 
 
 def test_the_key_asks_for_the_norm(tmp_path):
-    for size, asked, logged in (40, "null", False), (40, "true", True), (4, "false", False):
+    for size, asked, logged in (45, "null", False), (45, "true", True), (4, "false", False):
         (job,) = make_plan(["method=lqr_truncated", f"plant.n={size}", f"hinf={asked}"]).jobs
         assert ("hinf_ratio" in execute(job, tmp_path, lambda *_: None)[0].metrics) == logged
     with pytest.raises(twostep.InputError, match="hinf must be"):
