@@ -42,11 +42,32 @@ def test_each_solver_finds_the_reference_values(name):
         twostep.constrained_cl(PLANT, PAPER, solver=solver)
 
 
-def test_auto_is_structured_for_quadratic_problems_and_clarabel_otherwise():
+def test_auto_is_structured_where_that_takes_the_problem_and_clarabel_otherwise():
     assert twostep.centralized(PLANT).design.solver == "structured"
-    assert twostep.two_step_low_order(PLANT, PAPER).design.solver == "clarabel"
-    with pytest.raises(twostep.Skipped, match="quadratic problems only"):
-        twostep.two_step_low_order(PLANT, PAPER, solver="structured")
+    assert twostep.two_step_low_order(PLANT, PAPER).design.solver == "structured"
+    unused = {"l1_weight": 0, "size_norm": "l1_norm"}
+    assert twostep.two_step_low_order(PLANT, PAPER, **unused).design.solver == "structured"
+    for options in {"gamma": 0.9}, {"delta_norm": "l1_norm"}, {"delay_weight": 0.01}:
+        assert twostep.two_step_low_order(PLANT, PAPER, **options).design.solver == "clarabel"
+        with pytest.raises(twostep.Skipped, match=r"takes squared norms.*; use solver=auto$"):
+            twostep.two_step_low_order(PLANT, PAPER, solver="structured", **options)
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "quicker"),
+    [(40, {}, "solver=auto"), (40, {"gamma": 0.9}, "method=two_step_auto"), (10, {}, None)],
+)
+def test_a_solve_of_minutes_says_so_before_it_starts(n, options, quicker, caplog, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Unknowns, "__init__", stop)
+    plant = twostep.chain(n)
+    with pytest.raises(KeyboardInterrupt):
+        twostep.implement(plant, twostep.lqr_closed_loop(plant), solver="clarabel", **options)
+    assert [message.split("; ")[1] for message in caplog.messages] == (
+        [f"{quicker} is quicker"] if quicker else []
+    )
 
 
 @pytest.mark.parametrize(("name", "limit"), [("clarabel", "max_iter"), ("scs", "max_iters")])

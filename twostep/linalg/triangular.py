@@ -11,14 +11,18 @@ from twostep.model.checks import Array
 _LEAST_PIVOT = 1e-4
 
 
-def triangular_factor(F: Array) -> Array:
-    """The upper triangular T with `T'T = F'F`, for a stack of tall F however ill-conditioned."""
-    gram = F.mT @ F.copy()  # NumPy's symmetric product, which it takes otherwise, is slower here
+def triangular_factor(F: Array, gram: Array) -> Array:
+    """The upper triangular T with `T'T = gram = F'F`, for a stack of tall F of any condition."""
     with suppress(np.linalg.LinAlgError):
         T = np.asarray(np.linalg.cholesky(gram, upper=True), dtype=np.float64)
         if (np.einsum("cii->ci", T) ** 2 >= _LEAST_PIVOT * np.einsum("cii->ci", gram)).all():
             return T
     return np.asarray(np.linalg.qr(F, mode="r"))
+
+
+def gram_of(F: Array) -> Array:
+    """`F'F`. The copy keeps NumPy from its symmetric product, which is slow on small matrices."""
+    return F.mT @ F.copy()
 
 
 def square_root(weight: Array) -> Array:

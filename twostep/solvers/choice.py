@@ -35,7 +35,7 @@ class LooksInfeasible(SolverFailed):
 class Solver:
     """A back end and its options, under the names that the back end gives them.
 
-    `auto` is `structured` for a quadratic problem and `clarabel`, with `options`, for the rest.
+    `auto` is `structured` where that takes the problem, and `clarabel`, with `options`, elsewhere.
     """
 
     name: str = "auto"
@@ -50,7 +50,7 @@ class Solver:
 
     @property
     def prefers_structured(self) -> bool:
-        """Whether a quadratic problem goes to the structured back end."""
+        """Whether a problem goes to the structured back end if it can."""
         return self.name in {"auto", "structured"}
 
     @property
@@ -58,8 +58,8 @@ class Solver:
         """The cvxpy solver for any other problem."""
         if self.name == "structured":
             raise Skipped(
-                "solver=structured takes quadratic problems only that split by columns, and this "
-                "one has other norms, inequalities or a W that is not diagonal; use solver=auto"
+                "solver=structured takes squared norms, or in step two the default ones, with no "
+                "gamma, further term or W that is not diagonal; use solver=auto"
             )
         return "clarabel" if self.name == "auto" else self.name
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twostep.linalg.riccati import Regulator
-from twostep.linalg.triangular import back_substitute, square_root, triangular_factor
+from twostep.linalg.triangular import back_substitute, gram_of, square_root, triangular_factor
 from twostep.model.checks import Array, Mask
 
 RANK_TOLERANCE = 1e-10  # for singular values, with A and each column of B scaled to norm 1
@@ -104,8 +104,9 @@ def _gains(plants: Regulator, states: list[Mask], inputs: list[Mask]) -> list[Ar
             now[..., :m], now[..., m:] = C_u @ stage.free, C_x @ allowed + C_u @ forced
             filled[:, :m, :m] = filler * (np.eye(m) - stage.free)
             filled[:, m:, m:] = filler * (np.eye(n) - allowed)
+            fixed = gram_of(costs[:, :-n])
         np.matmul(S, dynamics, out=later)
-        triangle = triangular_factor(costs)
+        triangle = triangular_factor(costs, fixed + gram_of(later))
         z = -back_substitute(triangle[:, :m, :m], triangle[:, :m, m:])
         S = triangle[:, m:, m:]
         after, diagonal = diagonal, np.einsum("cij,cij->cj", S, S)

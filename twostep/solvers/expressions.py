@@ -40,15 +40,9 @@ class TapExpression:
 
     def mapped(self, L: Sparse | Array, rows: int) -> "TapExpression":
         """`L @ [G(1); G(2); ...]`, cut into taps of `rows` rows."""
-        product = sp.csc_array(L)[:, self.tap * self.shape[1] + self.row].tocoo()
-        height = np.int64(L.shape[0])
-        keys, entry = np.unique(
-            self.column[product.col] * height + product.row, return_inverse=True
+        weights, stacked, column = tap_maps.on_entries(
+            L, self.tap * self.shape[1] + self.row, self.column
         )
-        if not len(keys):  # cvxpy has no empty vectors, so keep one entry that is zero
-            keys = np.zeros(1, dtype=np.int64)
-        weights = sp.csr_array((product.data, (entry, product.col)), (len(keys), len(self.row)))
-        column, stacked = np.divmod(keys, height)
         shape = (L.shape[0] // rows, rows, self.shape[2])
         sizes = None if self.sizes is None else abs(weights) @ self.sizes
         values = cp.Constant(weights) @ self.values

@@ -1,7 +1,10 @@
 """A convex problem in the taps, from its terms to a controller. cvxpy is loaded on first use."""
 
+import logging
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
 
 from twostep.errors import Infeasible, InputError, Skipped
 from twostep.model.controller import Controller, Design
@@ -19,7 +22,17 @@ if TYPE_CHECKING:
 Term: TypeAlias = Callable[["Unknowns"], Any]  # returns a scalar cvxpy expression
 Constraint: TypeAlias = Callable[["Unknowns"], Any]  # returns a cvxpy constraint
 
+# A problem is quadratic with equations only, or has inequalities, or also couples all of a column.
+Kind: TypeAlias = Literal["quadratic", "sparse", "dense"]
+
 MOST_VARIABLES = 2_000_000
+# Clarabel's time, to within a factor of about 3 on chains, meshes and grids. A dense problem adds
+# the cube of the entries in each column.
+_SECONDS_A_VARIABLE = {"quadratic": 1e-5, "sparse": 3e-4, "dense": 3e-4}
+_SECONDS_A_CUBE = 1.5e-8
+_PATIENCE = 90  # seconds: a solve that may take longer says so before it starts
+
+_log = logging.getLogger(__name__)
 
 
 def solve_taps(
@@ -75,6 +88,8 @@ def minimise_taps(
     tidy: Callable[["Unknowns"], None] | None = None,
     units: Units | None = None,
     stand_in: Callable[["Unknowns", Any], Any] | None = None,
+    kind: Kind = "sparse",
+    quicker: str = "method=two_step_auto",
 ) -> Controller:
     """`solve_taps`, but it leaves `LooksInfeasible` to the caller.
 
@@ -82,10 +97,12 @@ def minimise_taps(
         units: those of the solver's variables; the plant's own by default.
         stand_in: a function of the unknowns and the objective's expression. The solver minimises
             what it returns, and the design still reports the objective.
+        kind, quicker: for the warning that a solve will take minutes, and what to do instead.
     """
     solver = as_solver(solver)
     name = solver.convex_name
     require_modest(sum(pattern.nnz for pattern in support.R + support.M))
+    _warn_if_slow(support, name, kind, quicker)
     with untimed():
         from twostep.solvers.convex import minimise
         from twostep.solvers.expressions import Unknowns
@@ -107,4 +124,16 @@ def require_modest(variables: int) -> None:
         raise Skipped(
             f"at least {variables:,} variables are too many for a general solver (the limit is "
             f"{MOST_VARIABLES:,}); use method=two_step_auto"
+        )
+
+
+def _warn_if_slow(support: Support, name: str, kind: Kind, quicker: str) -> None:
+    entries = np.asarray(sum(pattern.sum(axis=0) for pattern in support.R + support.M), dtype=float)
+    seconds = _SECONDS_A_VARIABLE[kind] * entries.sum()
+    if kind == "dense":
+        seconds += _SECONDS_A_CUBE * np.sum(entries**3)
+    if seconds > _PATIENCE:
+        _log.warning(
+            "%s may take %.0f minutes or more on these %s variables; %s is quicker",
+            *(name, seconds / 60, f"{entries.sum():,.0f}", quicker),
         )

@@ -8,11 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.local.sets import as_sets, with_values
-from twostep.model.checks import Array, Sparse
+from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.closed_loop import ClosedLoop
 from twostep.model.plant import Plant
 from twostep.model.support import Support
-from twostep.model.taps import Taps, stack
+from twostep.model.taps import Taps
 from twostep.model.weights import root
 
 
@@ -21,7 +21,8 @@ def column_patterns(support: Support) -> Sparse:
 
     The first entry of each row is `Rc(1)[j, j]`, which is fixed at 1. The others are free.
     """
-    return as_sets(sp.vstack(stack(support.R, support.M)).T)
+    taps = [tap for pair in zip(support.R, support.M, strict=True) for tap in pair]
+    return as_sets(sp.vstack(taps, format="csr").T)
 
 
 def to_taps(plant: Plant, patterns: Sparse, values: Array) -> tuple[Taps, Taps]:
@@ -50,18 +51,43 @@ def delta_map(plant: Plant, order: int) -> Sparse:
     return sp.csr_array(following - each_tap(sp.hstack([plant.A, plant.B]), order))
 
 
-def error_map(plant: Plant, desired: ClosedLoop, order: int) -> Array:
-    """The dense map from Z to the horizon + order taps of `E = [Rc; Mc] - Phi (I + Delta)`.
+def on_entries(
+    L: Sparse | Array, rows: Indices, columns: Indices
+) -> tuple[Sparse, Indices, Indices]:
+    """L as a map from the entries of Z at `rows` and `columns` to those of `L @ Z`.
 
-    `I + Delta = z Rc - A Rc - B Mc`, so tap k of Z adds `-Phi [I 0]` to E from tap k on, and
-    `Phi [A B]` from tap k + 1 on.
+    Also returns the rows and the columns of the latter, which are sorted by column and then by row.
+    """
+    product, height = sp.csc_array(L)[:, rows].tocoo(), np.int64(L.shape[0])
+    keys, entry = np.unique(columns[product.col] * height + product.row, return_inverse=True)
+    if not len(keys):  # no solver takes an empty vector, so keep one entry that is zero
+        keys = np.zeros(1, dtype=np.int64)
+    matrix = sp.csr_array((product.data, (entry, product.col)), (len(keys), len(rows)))
+    return matrix, keys % height, keys // height
+
+
+def error_response(plant: Plant, desired: ClosedLoop) -> Array:
+    """The horizon + 1 square matrices by which a tap of Z adds to E, from the same tap on.
+
+    `E = [Rc; Mc] - Phi (I + Delta)` and `I + Delta = z Rc - A Rc - B Mc`. So tap k of Z adds
+    `-Phi [I 0]` to E from tap k on, and `Phi [A B]` from tap k + 1 on.
     """
     n, size = plant.n, plant.n + plant.m
-    Phi = sp.vstack(stack(desired.Phi_x, desired.Phi_u)).toarray()
-    response = np.eye(len(Phi) + size, size)
-    response[:-size, :n] -= Phi
-    response[size:] += Phi @ sp.hstack([plant.A, plant.B])
-    result = np.zeros((len(Phi) + order * size, order * size), order="F")
+    dynamics = sp.hstack([plant.A, plant.B], format="csr").T
+    response = np.zeros((desired.horizon + 1, size, size))
+    response[0] = np.eye(size)
+    for k, (Phi_x, Phi_u) in enumerate(zip(desired.Phi_x, desired.Phi_u, strict=True)):
+        Phi = np.vstack([Phi_x.toarray(), Phi_u.toarray()])
+        response[k, :, :n] -= Phi
+        response[k + 1] = (dynamics @ Phi.T).T
+    return response
+
+
+def error_map(plant: Plant, desired: ClosedLoop, order: int) -> Array:
+    """The dense map from Z to the horizon + order taps of E."""
+    size = plant.n + plant.m
+    response = error_response(plant, desired).reshape(-1, size)
+    result = np.zeros(((desired.horizon + order) * size, order * size), order="F")
     for start in range(0, order * size, size):
         result[start : start + len(response), start : start + size] = response
     return result

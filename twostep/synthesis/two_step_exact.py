@@ -113,6 +113,8 @@ def implement_exactly(
                 lambda z: z.taps.norm(size_norm),
                 [lambda z: rows @ z.taps.values == rows @ smallest],
                 solver=solver,
+                kind="dense",
+                quicker="solver=auto" if euclidean else "method.size_norm=frobenius",
             )
         return controller.with_design(locality=locality, desired=desired)
 

@@ -83,6 +83,7 @@ def virtually_local(
                 solver=solver,
                 units=units,
                 stand_in=stand_in,
+                kind="quadratic" if quadratic else "sparse",
             )
     return controller.with_design(locality=locality)
 

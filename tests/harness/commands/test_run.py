@@ -43,7 +43,7 @@ def test_the_papers_table_from_an_empty_folder(bare_lab):
     two_step = children[3].data
     parts = ["solve", "step_one", "step_two", "modelling", "solver"]
     assert all(two_step.metrics[f"{part}_time_s"] > 0 for part in parts)
-    assert two_step.tags["solver"] == "clarabel"
+    assert two_step.tags["solver"] == "structured"
 
 
 def test_a_run_holds_all_of_its_record(lab):

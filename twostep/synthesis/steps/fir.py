@@ -102,14 +102,16 @@ def design_fir(
         require_dense(plant, "a closed loop without locality")
     with phase("step_one"):
         by_columns = locality.unconstrained or is_diagonal(plant.covariance)
-        if solver.prefers_structured and objective.quadratic and by_columns:
+        structured = objective.quadratic and by_columns
+        if structured and solver.prefers_structured:
             support = (
                 None if locality.unconstrained else make_support(plant.network, locality, live)
             )
             R, M = structured_fir(plant, support, live)
             design = Design("structured", objective.h2 * taps_cost(plant, R, M))
         else:
-            found = _convex(plant, locality, live, objective, solver)
+            quicker = "solver=auto" if structured else "method=two_step_auto"
+            found = _convex(plant, locality, live, objective, solver, quicker)
             R, M, design = found.Rc, found.Mc, found.design
         if zero_last_tap:
             R, M = (*R, sp.csr_array(R[0].shape)), (*M, sp.csr_array(M[0].shape))
@@ -118,7 +120,7 @@ def design_fir(
 
 
 def _convex(
-    plant: Plant, locality: Locality, live: int, objective: Objective, solver: Solver
+    plant: Plant, locality: Locality, live: int, objective: Objective, solver: Solver, quicker: str
 ) -> Controller:
     require_modest(plant.n * live)
     solver = lmi_solver(plant, live, solver) if objective.hinf else solver
@@ -143,6 +145,8 @@ def _convex(
             tidy=_switch_off_unused if objective.actuators else None,
             units=units,
             stand_in=stand_in,
+            kind="quadratic" if objective.quadratic else "sparse",
+            quicker=quicker,
         )
     except LooksInfeasible:
         where = None if locality.unconstrained else support

@@ -17,12 +17,15 @@ from twostep.model.support import UNCONSTRAINED, Locality, Support, support_with
 from twostep.model.taps import require_fit
 from twostep.monitor import phase
 from twostep.solvers import tap_maps
-from twostep.solvers.choice import NORMS, LooksInfeasible, SolverLike, as_solver
+from twostep.solvers.choice import NORMS, LooksInfeasible, Solver, SolverLike, as_solver
 from twostep.solvers.delta_proof import least_delta
+from twostep.solvers.interior.problem import minimise_norms
 from twostep.solvers.linear import least_squares
 from twostep.solvers.program import Constraint, Term, minimise_taps, total
 from twostep.synthesis.steps.soft_costs import SoftCosts
 
+_DEFAULT_NORMS = ("frobenius", "l1_induced", "l1_induced")
+_FALLBACK = "the structured solver could not close its duality gap, so Clarabel took over"
 _MOST_MAP_ENTRIES = 3e8  # of the dense map to E: 2.4 GB
 _MOST_FACTOR_ENTRIES = 5e7  # of its QR factors, which the solver has to hold
 
@@ -104,37 +107,69 @@ def implement(
     root = error_norm == "frobenius" and not (delta_weight or l1_weight or extra)
     if root:
         norms[0] = "frobenius_squared"
-    squared = all(n == "frobenius_squared" for n, w in zip(norms, weights, strict=True) if w)
+    used = [
+        (norm, default)
+        for norm, default, w in zip(norms, _DEFAULT_NORMS, weights, strict=True)
+        if w
+    ]
+    squared = all(norm == "frobenius_squared" for norm, _ in used)
+    structured = (squared or all(norm == default for norm, default in used)) and not (
+        extra or bound
+    )
+    solver = as_solver(solver)
+
+    def by_cvxpy(solver: Solver, quicker: str) -> Controller:
+        standard: list[Term] = [
+            lambda z: (
+                error_weight * z.dense_norm(tap_maps.error_map(plant, desired, order), norms[0])
+            ),
+            lambda z: delta_weight * z.Delta.norm(delta_norm),
+            lambda z: l1_weight * z.taps.norm(size_norm),
+        ]
+        objective = total([term for term, w in zip(standard, weights, strict=True) if w] + extra)
+        tidy = soft.prune if soft else None
+        try:
+            return minimise_taps(
+                plant,
+                support,
+                objective,
+                bound,
+                solver=solver,
+                tidy=tidy,
+                kind="dense" if error_weight else "sparse",
+                quicker=quicker,
+            )
+        except LooksInfeasible:
+            if gamma is not None:
+                _require_reachable(plant, support, delta_norm, gamma, solver)
+            raise
 
     with phase("step_two"):
         with phase("modelling"):
             reaches = soft.affordable(locality.reaches(order), max(weights))
             support = support_within(plant.network, reaches)
             require_tractable(support)
-            error = tap_maps.error_map(plant, desired, order)
-        if squared and not (extra or bound) and as_solver(solver).prefers_structured:
-            maps = [error, tap_maps.delta_map(plant, order), sp.eye_array(error.shape[1])]
-            scaled = [math.sqrt(w) * L for w, L in zip(weights, maps, strict=True) if w]
-            controller = least_squares(plant, support, scaled)
+        if not (structured and solver.prefers_structured):
+            controller = by_cvxpy(solver, "solver=auto" if structured else "method=two_step_auto")
+        elif squared:
+            controller = _least_squares(plant, desired, support, weights)
         else:
-            standard: list[Term] = [
-                lambda z: error_weight * z.dense_norm(error, norms[0]),
-                lambda z: delta_weight * z.Delta.norm(delta_norm),
-                lambda z: l1_weight * z.taps.norm(size_norm),
-            ]
-            weighted = [term for term, w in zip(standard, weights, strict=True) if w]
-            tidy = soft.prune if soft else None
-            try:
-                controller = minimise_taps(
-                    plant, support, total(weighted + extra), bound, solver=solver, tidy=tidy
-                )
-            except LooksInfeasible:
-                if gamma is not None:
-                    _require_reachable(plant, support, delta_norm, gamma, solver)
-                raise
+            controller = minimise_norms(plant, desired, support, weights) or by_cvxpy(
+                Solver("clarabel", solver.options), "method=two_step_auto"
+            ).with_design(note=_FALLBACK)
         value = controller.design.objective or 0.0
         objective = math.sqrt(error_weight * value) if root else value
         return controller.with_design(objective=objective, locality=locality, desired=desired)
+
+
+def _least_squares(
+    plant: Plant, desired: ClosedLoop, support: Support, weights: list[float]
+) -> Controller:
+    with phase("modelling"):
+        error = tap_maps.error_map(plant, desired, support.order)
+        maps = [error, tap_maps.delta_map(plant, support.order), sp.eye_array(error.shape[1])]
+        scaled = [math.sqrt(w) * L for w, L in zip(weights, maps, strict=True) if w]
+    return least_squares(plant, support, scaled)
 
 
 def _require_reachable(

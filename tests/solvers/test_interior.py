@@ -1,0 +1,163 @@
+"""The interior-point method for step two, against Clarabel and the literal objective."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import twostep
+from tests import reference
+from tests.reference import DELAYED, FREE, NORMS, PAPER, localities, random_plant, seeds
+from twostep.linalg import blocks
+from twostep.solvers import tap_maps
+from twostep.solvers.interior import images, method
+
+CHAIN = twostep.chain()
+_UNITS = 10.0 ** np.array([-2, 1, 2, 0, -1, 2, -2, 0, 1, -1])
+PROBLEMS = {
+    "unstable and delayed": (twostep.chain(rho=1.5), DELAYED, 6),
+    "slow, with two states a node": (twostep.power_grid("case9"), PAPER, 3),
+    "badly scaled": (
+        twostep.make_plant(_UNITS[:, None] * CHAIN.A.toarray() / _UNITS, _UNITS[:, None] * CHAIN.B),
+        PAPER,
+        4,
+    ),
+    "an idle input and a dead state": (
+        twostep.make_plant(np.diag([1, 0.0]), np.diag([1, 0])),
+        FREE,
+        2,
+    ),
+    "nothing free but one tap": (CHAIN, twostep.Locality(hops=0), 1),
+    "columns long enough for corrections": (twostep.chain(4, density=0.5), FREE, 27),
+}
+
+
+def solve(plant, desired, locality, order, weights, solver="structured"):
+    named = dict(zip(["error_weight", "delta_weight", "l1_weight"], weights, strict=True))
+    return twostep.implement(plant, desired, locality, order, solver=solver, **named)
+
+
+def literal(plant, desired, controller, weights):
+    terms = reference.three_terms(plant, desired, controller)
+    norms = NORMS["frobenius"], NORMS["l1_induced"], NORMS["l1_induced"]
+    return sum(w * norm(term) for w, norm, term in zip(weights, norms, terms, strict=True))
+
+
+def assert_optimal(plant, desired, locality, order, weights):
+    """No point, Clarabel's among them, is below the proved bound, and that bound is close."""
+    found, rival = (
+        solve(plant, desired, locality, order, weights, name) for name in ("structured", "clarabel")
+    )
+    value, gap = literal(plant, desired, found, weights), found.design.metrics["duality_gap"]
+    assert (found.design.solver, found.design.note) == ("structured", None)
+    assert found.design.objective == pytest.approx(value, rel=1e-8, abs=1e-12)
+    assert gap <= max(method.GAP * value, 1e-7)
+    assert value - gap <= literal(plant, desired, rival, weights) + 1e-12
+    assert reference.on_support(plant, found, locality)
+
+
+weight = st.sampled_from([0, 0.03, 1, 30])
+
+
+@settings(max_examples=20)
+@given(
+    seeds,
+    localities,
+    st.integers(1, 5),
+    st.tuples(weight, weight, weight).filter(lambda w: any(w[1:])),
+)
+def test_any_weights_order_and_support_reach_the_optimum(seed, locality, order, weights):
+    plant = random_plant(seed, radius=1.1)
+    assert_optimal(plant, twostep.lqr_closed_loop(plant, 4), locality, order, weights)
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1), (1, 10, 0)])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_awkward_plants_reach_the_optimum(name, weights):
+    plant, locality, order = PROBLEMS[name]
+    assert_optimal(plant, twostep.lqr_closed_loop(plant), locality, order, weights)
+
+
+def test_an_optimum_at_which_e_vanishes_is_reached():
+    plant = twostep.chain(4, density=0.5)
+    desired = twostep.design_closed_loop(plant, 6)
+    found = solve(plant, desired, FREE, 6, (1, 1, 0.01))
+    smallest = twostep.implement_exactly(plant, desired, FREE, 6, size_norm="l1_induced")
+    assert NORMS["frobenius"](reference.error(plant, desired, found)) < 1e-8
+    assert found.design.solver == "structured"
+    assert found.design.objective <= literal(plant, desired, smallest, (1, 1, 0.01)) + 1e-8
+
+
+def test_the_bound_holds_at_every_iterate_even_when_the_dual_point_is_spoilt(monkeypatch):
+    desired = twostep.design_closed_loop(CHAIN)
+    weights = (1, 0.1, 0.1)
+    best = solve(CHAIN, desired, PAPER, 3, weights, "clarabel").design.objective
+    bounds, advance = [], method._Iterate.advance
+
+    def watched(iterate):
+        kept = iterate._cone.y
+        # Along -E, y would raise the estimate above the optimum if its force went unnoticed.
+        iterate._cone.y = -iterate._cone.E / iterate._cone.value(iterate._cone.E)
+        bounds.append((iterate.estimate(), iterate.bound()))
+        iterate._cone.y = kept
+        advance(iterate)
+
+    monkeypatch.setattr(method._Iterate, "advance", watched)
+    solve(CHAIN, desired, PAPER, 3, weights)
+    estimates, proved = np.array(bounds).T
+    assert estimates.max() > best
+    assert 0.99 * best < proved.max() <= best
+
+
+@pytest.mark.parametrize("solver", ["auto", "structured"])
+def test_a_gap_that_stays_open_goes_to_clarabel_with_a_note(solver, monkeypatch):
+    monkeypatch.setattr(method, "_MOST_ITERATIONS", 3)
+    controller = twostep.two_step_low_order(CHAIN, PAPER, solver=solver)
+    assert controller.design.solver == "clarabel"
+    assert controller.design.objective == pytest.approx(2.491347, abs=1e-5)
+    assert "duality gap, so Clarabel" in twostep.evaluate(CHAIN, controller).reason
+
+
+@pytest.mark.parametrize("plant", [twostep.chain(60), random_plant(0)], ids=["chunks", "whole"])
+def test_both_forms_of_the_map_to_e_are_the_dense_one(plant):
+    desired, order = twostep.lqr_closed_loop(plant, 2), 5
+    patterns = tap_maps.column_patterns(twostep.make_support(plant.network, PAPER, order))
+    z = np.random.default_rng(0).normal(size=patterns.nnz)
+    Z = sp.csr_array((z, patterns.indices, patterns.indptr), patterns.shape).toarray().T
+    L, response = tap_maps.error_map(plant, desired, order), tap_maps.error_response(plant, desired)
+    H = images.gram(response, patterns)
+    for image in images.ByGram(H), images.InFull(H, response, patterns):
+        E = image.of(z)
+        assert image.dot(E, E) == pytest.approx(np.sum((L @ Z) ** 2))
+        np.testing.assert_allclose(image.back(E), (L.T @ L @ Z).T[patterns.toarray()], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [{}, {"_MOST_PRODUCTS": 0}, {"_SMALL_BORDER": 0, "_SPARSE_SHARE": 2}],
+    ids=["as it is", "as if large and dense", "as if large and sparse"],
+)
+def test_a_bordered_system_is_solved(limits, monkeypatch):
+    for name, value in limits.items():
+        monkeypatch.setattr(blocks, name, value)
+    rng, H = np.random.default_rng(0), blocks.BlockDiagonal(np.array([0, 4, 5, 11]))
+    for block in H.blocks:
+        F = rng.normal(size=block.shape)
+        block[:] = F @ F.T
+    K = sp.block_diag([rng.normal(size=(5, h)) * (rng.random((5, h)) < 0.6) for h in H.heights])
+    K = K.toarray()[rng.permutation(15)]
+    group, ones = np.arange(15) % 4, (np.arange(4), np.full(4, 5))
+    weights, slopes, column, f = (rng.random(size) for size in (15, 15, 11, 11))
+    diagonal, g = np.append(rng.random(5), 0), rng.random(6)
+    system = blocks.BorderedSystem(H, sp.csr_array(K), group, 6, ones)
+    system.factor(0.7, weights, slopes, column, diagonal)
+    x, y = system.solve(f, g)
+
+    V = np.column_stack([(K.T * slopes) @ np.eye(4)[group], column, 0 * column])
+    corner = np.diag(diagonal)
+    corner[ones] = corner[ones[::-1]] = 1
+    first = (0.7 * sp.block_diag(H.blocks).toarray() + (K.T * weights) @ K) @ x + V @ y - f
+    np.testing.assert_allclose(np.delete(first, [0, 4, 5]), 0, atol=1e-10)
+    np.testing.assert_allclose(V.T @ x - corner @ y, g, atol=1e-10)
+    assert not x[[0, 4, 5]].any()
