@@ -19,7 +19,7 @@ from twostep.harness.config.overrides import line, value_text
 from twostep.harness.config.settings import CONF, SWEEP_KEYS, make_settings
 from twostep.harness.messages import without_passwords
 from twostep.harness.records.sweep_folder import new_sweep_path
-from twostep.model import checks
+from twostep.model import scalars
 
 Row = Sequence[Override]  # the overrides of one job, of which none is a sweep
 _LONGEST_METHOD = 60  # characters of a method's name in its job's folder
@@ -134,7 +134,7 @@ def _check_values(config: dict[str, Any]) -> None:
         if not isinstance(config[part], dict) or "_target_" not in config[part]:
             raise InputError(f"{part} must be a config with a _target_")
     if config["timeout_s"] is not None:
-        checks.positive("timeout_s", config["timeout_s"])
+        scalars.positive("timeout_s", config["timeout_s"])
     if config.get("hinf") is not None:
-        checks.flag("hinf", config["hinf"])
-    config["threads"] = checks.whole("threads", config["threads"], 1)
+        scalars.flag("hinf", config["hinf"])
+    config["threads"] = scalars.whole("threads", config["threads"], 1)

@@ -24,7 +24,7 @@ from twostep.harness.config.search import Listed, Search, corner_rows, make_inte
 from twostep.harness.config.settings import SWEEP_KEYS, Settings, text
 from twostep.harness.config.sources import Sources
 from twostep.harness.messages import one_line
-from twostep.model import checks
+from twostep.model import scalars
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,8 @@ def make_plan(
         text("sweep_name", name),
         jobs,
         maker.settings,
-        checks.flag("resume", shared["resume"]),
-        checks.flag("plots", shared["plots"]),
+        scalars.flag("resume", shared["resume"]),
+        scalars.flag("plots", shared["plots"]),
         maker.with_hydra(0, jobs[0]).hydra,
         maker,
         search,

@@ -19,7 +19,7 @@ from twostep.errors import InputError
 from twostep.harness.config.overrides import plain
 from twostep.harness.messages import count
 from twostep.harness.records.record import Record
-from twostep.model import checks
+from twostep.model import scalars
 
 TARGET = f"{__name__}.Search"
 _SETTINGS = {
@@ -169,8 +169,8 @@ def make_search(settings: Mapping[str, Any], space: Sequence[Interval | Listed])
     search = Search(
         metric,
         direction,
-        checks.whole("hydra.sweeper.n_trials", settings["n_trials"], 1),
-        None if at_once is None else checks.whole("hydra.sweeper.n_jobs", at_once, 1),
+        scalars.whole("hydra.sweeper.n_trials", settings["n_trials"], 1),
+        None if at_once is None else scalars.whole("hydra.sweeper.n_jobs", at_once, 1),
         settings["sampler"],
         space,
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import yaml
 
@@ -19,16 +19,17 @@ from twostep.harness.messages import Warn
 from twostep.harness.records.record import CONFIG, Outcome, Record, write_record
 from twostep.harness.records.storage import remove_partial_files, write_text, writing_to
 from twostep.harness.records.sweep_folder import job_id
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
 from twostep.monitor import ProgressCallback
+
+if TYPE_CHECKING:  # they would load SciPy before the first job has started
+    from twostep import Controller, Plant
 
 _TICK_S = 0.1  # how soon a running job is ended after Ctrl-C
 _FIGURES_S = 120  # a figure that takes longer is given up, and the job's result is kept
 _YAML = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 # It is pickled by name on its way to a worker, so it must be a function at the top of a module.
-DrawJob = Callable[[Plant, Controller, Path], None]
+DrawJob = Callable[["Plant", "Controller", Path], None]
 
 
 class Stopped(Exception):

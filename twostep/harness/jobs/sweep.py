@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import yaml
 
@@ -34,8 +34,9 @@ from twostep.harness.records.sweep_folder import (
 from twostep.harness.records.table import table
 from twostep.harness.tracking.connect import require_usable
 from twostep.harness.tracking.tracker import Tracker
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
+
+if TYPE_CHECKING:  # they would load SciPy before the first job has started
+    from twostep import Controller, Plant
 
 _PATIENCE_S = 10  # for MLflow after Ctrl-C; the next sweep closes what is left
 _BEST = "optimization_results.yaml"  # as Hydra's Optuna plugin calls it
@@ -68,7 +69,7 @@ class Figures(Protocol):
     def load(self) -> None:
         """Imports what `draw_sweep` needs. Called while the first jobs run."""
 
-    def draw_job(self, plant: Plant, controller: Controller, folder: Path, /) -> None:
+    def draw_job(self, plant: "Plant", controller: "Controller", folder: Path, /) -> None:
         """Called in the job's own process, off its clock."""
 
     def draw_sweep(self, records: Sequence[Record], folder: Path, /) -> None:

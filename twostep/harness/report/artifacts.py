@@ -7,11 +7,13 @@ A job's figure needs matplotlib, and neither pandas nor MLflow.
 import importlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from twostep.harness.records.record import Record
 from twostep.harness.records.storage import write_bytes, write_text
-from twostep.model.controller import Controller
-from twostep.model.plant import Plant
+
+if TYPE_CHECKING:  # they would load SciPy before the first job has started
+    from twostep import Controller, Plant
 
 
 def load() -> None:
@@ -20,7 +22,7 @@ def load() -> None:
         importlib.import_module(module)
 
 
-def draw_job(plant: Plant, controller: Controller, folder: Path) -> None:
+def draw_job(plant: "Plant", controller: "Controller", folder: Path) -> None:
     """Write `response.png` into the job's folder, if the plant is small."""
     from twostep.harness.report.plots import maps, snapshot
 
