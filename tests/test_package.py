@@ -81,7 +81,7 @@ def test_the_papers_table_with_the_lowest_versions(wheel, tmp_path):
     run(scripts / "pip", "install", "--no-compile", wheel, *floors)
     run(scripts / "python", "-c", "import control, distributed, mosek, submitit")
     assert_the_papers_table(scripts, tmp_path)
-    run(scripts / "twostep", "run", "method=two_step_refined", "solver=scs", cwd=tmp_path)
+    run(scripts / "twostep", "run", "method=two_step", "solver=scs", cwd=tmp_path)
     assert records(tmp_path)[-1]["status"] == "solved"
 
 

@@ -38,7 +38,8 @@ def test_ctrl_c_during_the_imports_prints_nothing(bare_lab, name, module):
 def test_a_local_run_loads_little_before_its_job_and_never_mlflow(lab):
     script = (
         "import sys; from twostep.harness.cli import main\n"
-        "assert not {'logging', 'numpy'} & set(sys.modules)\n"
+        "assert 'logging' not in sys.modules\n"
+        "import twostep.harness.commands.run; assert 'numpy' not in sys.modules\n"
         "assert main(['run', 'method=constrained_cl', 'plots=false']) == 0\n"
         "sys.exit(' '.join({'mlflow', 'sqlalchemy'} & set(sys.modules)) or 0)"
     )

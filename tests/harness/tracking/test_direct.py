@@ -31,7 +31,7 @@ def every_row(results):
 def test_both_routes_write_the_same_rows_and_files(lab):
     sweep = lab.sweep("method.act=solve,infeasible,raise", "sweep_name=it's 100% é").folder
     points = [Point("a", 2.0, 5, 1), Point("a", 3.0, 9, 0), Point("a", 1.0, 5, 1)]
-    points += [Point("b", 1.0, 5, 0), Point("b", math.nan, 5, 1), Point("c", 1.0, 5, 0)]
+    points += [Point("b", 1.0, 5, 0), Point("c", 1.0, 5, 0)]
     found = []
     for results, kind in ((lab.root / "by hand %41", Direct), (lab.root / "client", Store)):
         settings = Settings(results)
@@ -39,7 +39,7 @@ def test_both_routes_write_the_same_rows_and_files(lab):
         assert isinstance(store, kind)
         assert upload_if_idle(store, sweep, pytest.fail) == 3
         (parent,) = store.tagged(SWEEP, sweep.name)
-        for batch in (points, points, [Point("c", 0.5, 6, 0)]):
+        for batch in (points, points, [Point("b", math.nan, 5, 1), Point("c", 0.5, 6, 0)]):
             store.log(parent, batch, {"p": "1"})
         store.create("open", 7, {SWEEP: "other"})
         assert [run.tags[SWEEP] for run in store.open_sweeps()] == ["other"]

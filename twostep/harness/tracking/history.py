@@ -5,6 +5,7 @@ final metric is logged as `history.NAME`. Release 0.1.0 logged it under the name
 """
 
 import math
+import time
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -32,10 +33,10 @@ def job_points(record: Record, history: Rows) -> list[Point]:
 
     All are stamped with the job's own time, so that sending them twice adds nothing.
     """
-    time, final = milliseconds(record.ended), final_names(record.metrics) if history else set()
-    points = [Point(as_key(name), float(value), time, 0) for name, value in record.metrics.items()]
+    ended, final = milliseconds(record.ended), final_names(record.metrics) if history else set()
+    points = [Point(as_key(name), float(value), ended, 0) for name, value in record.metrics.items()]
     for step, row in enumerate(history):
-        points += [Point(_apart(name, final), float(row[name]), time, step) for name in row]
+        points += [Point(_apart(name, final), float(row[name]), ended, step) for name in row]
     return points
 
 
@@ -58,8 +59,8 @@ def _mend(store: Destination, job: str, record: Record, history: Rows) -> int:
     runs = store.tagged(JOB, job) if shadowed else []
     runs = [run for run in runs if run.kept and not run.is_open and APART not in run.tags]
     values = {as_key(name): float(value) for name, value in record.metrics.items()}
-    time = milliseconds(record.ended)
-    last = [Point(key, values.get(key, math.nan), time, len(history)) for key in sorted(shadowed)]
+    now = milliseconds(time.time())  # some versions of MLflow refuse the same NaN twice
+    last = [Point(key, values.get(key, math.nan), now, len(history)) for key in sorted(shadowed)]
     for run in runs:
         store.log(run, [*job_points(record, history), *last], {})
         store.tag(run, APART, "true")
