@@ -9,7 +9,6 @@ from twostep.harness.tracking.destination import PARENT
 _TAG = "mlflow.sharedViewState."  # and then the view's name
 _ALL_RUNS, _ONE_SWEEP = "twostep", "twostep-sweep"
 _METRICS = ("lqr_cost_ratio", "optimality_gap", "spectral_radius", "l1_norm", "solve_time_s")
-_WIDTHS = {"attributes.`Run Name`": 280}  # pixels; a job's name says what was swept
 _MOST_NAMED = 100  # runs in a filter; with more, the view outgrows a tag
 _MOST_PARAMS = 6
 
@@ -17,7 +16,7 @@ _MOST_PARAMS = 6
 def _columns(params: Sequence[str] = ()) -> dict[str, Any]:
     metrics = [f"metrics.`{name}`" for name in _METRICS]
     columns = ["tags.`status`", *metrics, *(f"params.`{key}`" for key in params[:_MOST_PARAMS])]
-    return {"selectedColumns": columns, "columnOrder": columns, "columnWidths": _WIDTHS}
+    return {"selectedColumns": columns, "columnOrder": columns}
 
 
 EXPERIMENT_TAGS = {
