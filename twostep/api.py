@@ -26,6 +26,7 @@ from twostep.optimum.lqr import lqr
 from twostep.plants.chain import chain
 from twostep.plants.continuous import discretize
 from twostep.plants.designs import load_closed_loop, load_gain
+from twostep.plants.known import lower_triangular, three_players
 from twostep.plants.load import load_plant
 from twostep.plants.mesh import mesh
 from twostep.plants.power_grid import power_grid
@@ -105,6 +106,7 @@ __all__ = [
     "load_gain",
     "load_plant",
     "lower_bound",
+    "lower_triangular",
     "lqg",
     "lqr",
     "lqr_closed_loop",
@@ -125,6 +127,7 @@ __all__ = [
     "spectral_radius",
     "split",
     "static_refined",
+    "three_players",
     "to_statespace",
     "truncation_error",
     "tune",

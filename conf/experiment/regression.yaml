@@ -15,5 +15,5 @@ horizons:
 hydra:
   sweeper:
     params:
-      problem: chain_paper, chain_unstable_delayed, chain_full
+      problem: chain_paper, chain_unstable_delayed, chain_full, chain_output
       method: glob(*)

@@ -6,3 +6,4 @@ discretization: zoh  # zoh (exact, dense) or euler (keeps A sparse)
 continuous: null  # true or false overrules what the file and dt imply about A and B
 ignore: null  # variables of the file to leave out, as in plant.ignore=[R,E]
 names: null  # the file's variable for any of ours, as in +plant.names.A=Ad or +plant.names.A=sys.A
+feedback: state  # or output, which also reads C or C2, and V or D21. See docs/output-feedback.md

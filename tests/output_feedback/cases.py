@@ -20,6 +20,7 @@ def sensed(plant, C, **more):
         N=plant.N,
         W=plant.W,
         state_node=labels[network.state_node],
+        input_node=labels[network.input_nodes.indices],
         graph=network.graph,
         C=C,
         **more,
@@ -73,3 +74,18 @@ def cost_by_python_control(plant, controller):
 
 def without_sensors(plant):
     return replace(plant, C=None, V=None, S=None, network=replace(plant.network, output_node=None))
+
+
+def _chain(density, rho, delay, lqg_cost, bound_ratio):
+    plant = twostep.chain(rho=rho, feedback="output", sensor_density=density)
+    return plant, twostep.Locality(2, 1, delay), lqg_cost, bound_ratio
+
+
+# Reference values from a separate dense implementation.
+CHAINS = [
+    _chain(1, 1, 0, 18.554461, 1.013044),
+    _chain(1, 1, 1, 18.554461, 1.104580),
+    _chain(0.5, 1, 0, 20.108766, 1.014813),
+    _chain(0.5, 1, 1, 20.108766, 1.107833),
+    _chain(0.5, 1.1, 1, 28.130424, 1.194388),
+]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import scipy.sparse as sp
 
 from twostep.local import sets
 from twostep.model.controller import Controller
@@ -25,7 +26,8 @@ def deaf_inputs(plant: Plant, locality: Locality, order: int) -> str | None:
     if math.isinf(reach) or (sets.sizes(homes).max() <= 1 and has_state[homes.indices].all()):
         return None
     drives = np.bincount(plant.B.indices, minlength=plant.m) > 0
-    deaf = np.flatnonzero(drives & (sets.sizes(link_patterns(network, reach)[1]) == 0))
+    heard = sp.vstack([network.state_nodes, network.output_nodes], "csr")
+    deaf = np.flatnonzero(drives & (sets.sizes(link_patterns(network, reach, heard)[1]) == 0))
     if not deaf.size:
         return None
     named = ", ".join(map(str, deaf[:_NAMED] + 1)) + (", ..." if len(deaf) > _NAMED else "")
@@ -44,7 +46,8 @@ def unused_links(plant: Plant, locality: Locality, order: int) -> str | None:
     useful = locality.useful_order
     if not (plant.network.graph.nnz and locality.reach(order) < 1 <= locality.reach(useful)):
         return None
-    remedy = USUAL_ADVICE if order == 1 else f"set method.order={useful} or more"
+    may_be_fixed = order == 1 + plant.output_feedback  # as that of LQR and of LQG is
+    remedy = USUAL_ADVICE if may_be_fixed else f"set method.order={useful} or more"
     return f"no message arrives before tap {useful}, so order {order} uses no link; {remedy}"
 
 

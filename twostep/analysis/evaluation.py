@@ -73,6 +73,7 @@ class Evaluation:
     on_support: bool | None = None
 
     lqr_lower_bound: float | None = None
+    outputs: int | None = None
 
     hinf_norm: float | None = None
     hinf_ratio: float | None = None
@@ -129,6 +130,7 @@ def evaluate(
         "l1_norm": norms.l1_norm(taps),
         "l1_induced": norms.l1_induced(taps),
         "delta_norm": delta_norm,
+        "outputs": plant.p if plant.output_feedback else None,
         "objective": design.objective,
         "nonzeros": sum(int(tap.nnz) for tap in taps),
         **asdict(communication_needs(plant, controller, locality)),
@@ -157,7 +159,12 @@ def evaluate(
         found |= hinf_metrics(loop, optimal, hinf)
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
-        elif design.desires_lqr and optimal and "spectral_radius" in found:
+        elif (
+            design.desires_lqr
+            and optimal
+            and "spectral_radius" in found
+            and not plant.output_feedback
+        ):
             found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
     found["reason"] = _reason(found, plant, controller, locality, optimal)
     found.pop("advice", None)

@@ -46,13 +46,19 @@ def local_cost(loop: Loop, workers: int = 1) -> Estimate:
 
 def fitting_windows(local: LocalResponses) -> Windows:
     """Windows that are wide enough for most of these responses."""
-    return local.windows(_Tally(local, None, 1).first_halo())
+    probed = local if _strikes_each_alone(local.loop) else local.with_unit_noise()
+    return local.windows(_Tally(probed, None, 1).first_halo())
+
+
+def _strikes_each_alone(loop: Loop) -> bool:
+    """Whether the loop's own disturbances show what an impulse on each state costs."""
+    noise = loop.noise
+    return noise.shape == (loop.width, loop.width) == (noise.nnz, noise.nnz) and is_diagonal(noise)
 
 
 def _impulse_costs(loop: Loop, workers: int) -> Array | None:
     """The cost of a unit impulse on each state, unless the loop's own disturbances show it."""
-    noise = loop.noise
-    if noise.shape == (loop.width, loop.width) == (noise.nnz, noise.nnz) and is_diagonal(noise):
+    if _strikes_each_alone(loop):
         return None
     return _costs(replace(loop, noise=sp.eye_array(loop.width, format="csr")), None, workers).each
 

@@ -39,3 +39,16 @@ def _sylvester(A: Array, B: Array, C: Array) -> None:
     else:
         X, scale, _ = dtrsyl(A, B, C, tranb="T")
         C[...] = X / scale
+
+
+def growing_part(A: Array) -> tuple[Array, Array, Array]:
+    """U, T and W such that `U T W` is the part of A with its modes outside the unit circle.
+
+    `A U = U T`, `W A = T W` and `W U = I`.
+    """
+    T, Z, count = scipy.linalg.schur(A, sort="ouc")
+    first, rest = slice(count), slice(count, None)
+    if count in (0, len(A)):
+        return Z[:, first], T[first, first], Z[:, first].T
+    mixing = scipy.linalg.solve_sylvester(T[first, first], -T[rest, rest], T[first, rest])
+    return Z[:, first], T[first, first], Z[:, first].T + mixing @ Z[:, rest].T

@@ -1,7 +1,8 @@
 """Following a loop's impulse responses on windows until they have faded."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -64,6 +65,12 @@ class LocalResponses(LocalLoops):
     def effect(self) -> Sparse:
         """Row j: the size of the impulse that a unit of delta_j gives each state."""
         return sp.csr_array(sum(map(abs, self.loop.Delta[1:]), abs(self.loop.Delta[0])).T)
+
+    def with_unit_noise(self) -> "LocalResponses":
+        """The responses to a unit impulse on each state, on the same windows."""
+        twin, identity = copy(self), sp.eye_array(self.loop.width, format="csr")
+        twin.loop, twin._homes = replace(self.loop, noise=identity), sets.homes(identity)
+        return twin
 
     def noises(self, windows: Windows) -> Sparse:
         """The disturbances that each window answers for: those that strike its tile hardest."""

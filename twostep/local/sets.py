@@ -147,6 +147,20 @@ def mask(sets: Sparse, subsets: Sparse) -> Mask:
     return result
 
 
+def alike(sets: Sparse) -> Iterator[tuple[Indices, Indices, Indices]]:
+    """Each distinct set that is not empty: its members, its copies, and where they are stored.
+
+    The last is (members, copies).
+    """
+    copies: dict[bytes, list[int]] = {}
+    for index, held in enumerate(members(sets)):
+        if held.size:
+            copies.setdefault(held.tobytes(), []).append(index)
+    for key, which in copies.items():
+        held = np.frombuffer(key, sets.indices.dtype)
+        yield held, np.array(which), sets.indptr[which] + np.arange(len(held))[:, None]
+
+
 def sample(count: int) -> Indices:
     """A few out of `count` sets, drawn the same way every time."""
     return np.sort(np.random.default_rng(0).permutation(count)[:_SAMPLE])

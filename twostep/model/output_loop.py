@@ -18,6 +18,7 @@ import scipy.sparse as sp
 from twostep.model.checks import Sparse
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
+from twostep.model.support import Support
 from twostep.model.taps import Taps
 
 
@@ -29,6 +30,13 @@ def gains_of(Rc: Taps, Mc: Taps, Lc: Taps, Dc: Taps) -> Sparse:
         [tap for pair in zip(*taps, strict=True) for tap in pair] for taps in ((own, Lc), (Mc, Dc))
     ]
     return sp.block_array(rows, format="csr")
+
+
+def free_gains(support: Support) -> Sparse:
+    """The pattern of the gains that a support leaves free."""
+    assert support.L is not None
+    assert support.D is not None
+    return gains_of(support.R, support.M, support.L, support.D).sorted_indices()
 
 
 def taps_of(gains: Sparse, n: int, p: int) -> dict[str, list[Sparse]]:

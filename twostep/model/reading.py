@@ -28,7 +28,8 @@ class Reading:
     def __str__(self) -> str:
         used = [name if name == its else f"{name} = {its}" for name, its in self.used.items()]
         parts = [f"read {', '.join(used)}"]
-        if defaults := [f"{name} = I" for name in "QRW" if name not in self.used]:
+        optional = "QRWV" if "C" in self.used else "QRW"
+        if defaults := [f"{name} = I" for name in optional if name not in self.used]:
             parts.append(f"assumed {', '.join(defaults)}")
         if self.unused:
             explained = [f"{place} ({why})" for place, why in self.unused.items() if why]

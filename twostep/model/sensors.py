@@ -18,11 +18,10 @@ def output_matrix(name: str, n: int, value: MatrixLike) -> Sparse:
     """A matrix of n columns. A vector is one output."""
     C = checks.matrix(name, value)
     C = sp.csr_array(C.T) if C.shape == (n, 1) else C
-    if C.shape[1] != n or C.shape[0] == 0:
-        raise InputError(
-            f"{name} must have {n} columns, as A has, and at least one row; "
-            f"got {checks.dimensions(C)}"
-        )
+    if C.shape[0] == 0:
+        raise InputError(f"{name} must have at least one row")
+    if C.shape[1] != n:
+        raise InputError(f"{name} must have {n} columns, got {checks.dimensions(C)}")
     return C
 
 

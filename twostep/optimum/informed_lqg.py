@@ -27,6 +27,9 @@ _WORK = 5e10  # multiply-adds for one horizon: some seconds
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 20, 2000
 _AMPLE_ITERATIONS = 100  # a longer horizon is tried only if it can have so many
 _CAUTION = 0.01  # iterations end at a gain this far below the tolerance, as many may follow
+# Conjugate gradients stall where some mix of the innovations has less than this share of their
+# variance, as where exact sensors repeat each other. A direct solve takes over, if affordable.
+_NEARLY_SINGULAR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +60,13 @@ def informed_lqg(plant: Plant, law: Lqg, locality: Locality, tolerance: float) -
     response = InputResponse(Regulator(*(M[None] for M in regulator(plant))), law.P[None])
     silences, enough = output_silences(plant, locality), tolerance * law.cost
     silent = list(islice(silences, min(_FIRST_TAPS + int(locality.delay), _MOST_TAPS)))
+    unit = np.sqrt(np.diag(law.Psi))
+    is_singular = np.linalg.eigvalsh(law.Psi / np.outer(unit, unit))[0] < _NEARLY_SINGULAR
     while taps := len(silent):
         innovation, free = _reading_error(plant, law, taps)
         affordable = _WORK / iteration_work(taps, m, p, taps)
+        iterations = int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS))
+        directly = is_singular and float(np.sum(silent)) ** 2 * taps * m * p <= _WORK
         found = least_norm(
             response.S(taps)[0],
             innovation,
@@ -67,7 +74,7 @@ def informed_lqg(plant: Plant, law: Lqg, locality: Locality, tolerance: float) -
             free,
             np.array(silent),
             _CAUTION * enough,
-            int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS)),
+            None if directly else iterations,
         )
         gain = found.bound - best.extra
         if gain > 0:

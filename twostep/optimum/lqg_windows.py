@@ -5,7 +5,7 @@ settles as the halo grows, and its last change is taken as its error. That is an
 err either way.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -36,20 +36,13 @@ class LqgWindows:
     """Windows that cover a plant.
 
     Attributes:
-        local: what cuts them, or None where the plant is one window.
-        nodes: for each window, the nodes of its tile and all of its nodes.
+        whole: whether the plant is one window.
         error: an estimate of how far their LQG costs together lie from the plant's.
     """
 
-    plant: Plant
-    local: SensedPlants | None = None
-    nodes: tuple[tuple[Indices, Indices], ...] = ()
+    windows: Sequence[Window]
+    whole: bool = False
     error: float = 0.0
-
-    @property
-    def whole(self) -> bool:
-        """Whether the plant is one window."""
-        return self.local is None
 
     def each(
         self,
@@ -61,12 +54,9 @@ class LqgWindows:
         """`function(window, *arguments(index, window))` for each window, in order."""
 
         def cut(index: int) -> tuple[Any, ...]:
-            window = (
-                self.local.window(*self.nodes[index]) if self.local else whole_window(self.plant)
-            )
-            return window, *arguments(index, window)
+            return self.windows[index], *arguments(index, self.windows[index])
 
-        return run_batches(function, cut, range(len(self.nodes) or 1), task, workers)
+        return run_batches(function, cut, range(len(self.windows)), task, workers)
 
 
 def window_law(window: Window, whole: bool) -> Lqg:
@@ -92,11 +82,11 @@ def lqg_windows(
         tolerance: the share of the LQG cost that all windows together may be wrong by.
     """
     if plant.n <= limits.SMALL_PLANT:
-        return LqgWindows(plant)
+        return LqgWindows([whole_window(plant)], whole=True)
     like_a_chain = plant.network.graph.nnz <= 2 * plant.network.size
     local = SensedPlants(plant, tile_nodes or (_TILE_NODES if like_a_chain else _WIDE_TILE_NODES))
     tiles = sets.members(local.tiling.tiles)
-    nodes = list(tiles)
+    windows: dict[int, Window] = {}
     costs, changes, sizes = np.full((3, len(tiles)), np.inf)
     which: Indices = np.arange(len(tiles))
     while which.size:
@@ -104,7 +94,7 @@ def lqg_windows(
         sizes[which] = members @ sets.sizes(local.owned)
         work = np.sum(sizes**3)
         if plant.n <= limits.LARGEST_WINDOW and work >= _WHOLE_SHARE * float(plant.n) ** 3:
-            return LqgWindows(plant)
+            return LqgWindows([whole_window(plant)], whole=True)
         most = max(_MOST_WORK, _MOST_WORK_A_STATE * plant.n)
         if work > most or sizes.max() > limits.LARGEST_WINDOW:
             if np.isfinite(changes).all():
@@ -113,13 +103,13 @@ def lqg_windows(
                 f"the plant is not local: a window of {halo:g} hops holds {sizes.max():,.0f} "
                 "states; lower constraint.hops, or sample the plant with discretization=euler"
             )
-        for tile, held in zip(which, sets.members(members), strict=True):
-            nodes[tile] = held
-        some = LqgWindows(plant, local, tuple((tiles[i], nodes[i]) for i in which))
+        for tile, nodes in zip(which.tolist(), sets.members(members), strict=True):
+            windows[tile] = local.window(tiles[tile], nodes)
+        some = LqgWindows([windows[tile] for tile in which.tolist()])
         found = np.array(some.each(_tile_cost, lambda *_: (), "windows", workers))
         costs[which], changes[which] = found, np.abs(found - costs[which])
         which, halo = too_lossy(changes, costs, tolerance), halo + max(halo // 2, _LEAST_GROWTH)
-    return LqgWindows(plant, local, tuple(zip(tiles, nodes, strict=True)), float(changes.sum()))
+    return LqgWindows(list(windows.values()), error=float(changes.sum()))
 
 
 def _tile_cost(window: Window) -> float:

@@ -16,6 +16,7 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from twostep.linalg.conjugate_gradients import maximise
 from twostep.linalg.riccati import Regulator
@@ -98,7 +99,7 @@ def least_norm(
     free: Array,
     silent: Mask,
     enough: float,
-    iterations: int,
+    iterations: int | None,
 ) -> LeastNorm:
     """A lower bound on `‖Y covariance^½‖²`, given `free + S Y(z) innovation(z) = 0` if `silent`.
 
@@ -107,6 +108,8 @@ def least_norm(
         innovation: (taps, innovations, readings), what an error in a reading looks like.
         free, silent: (taps, inputs, readings).
         enough: the gain below which an iteration is not worth it.
+        iterations: the most of conjugate gradients. None solves directly, which takes far longer,
+            but does not stall where the covariance is next to singular.
     """
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
     forward, M = whiten @ innovation, S @ S.T
@@ -119,21 +122,37 @@ def least_norm(
 
     scale = silent / (np.diag(M).reshape(*free.shape[:2], 1) * (forward**2).sum(axis=(0, 1)))
     with np.errstate(all="ignore"):
-        multiplier = maximise(
-            apply,
-            lambda x: x * scale,
-            free * silent,
-            lambda x, y: np.array(np.vdot(x, y)),
-            enough,
-            iterations,
-        )
+        if iterations is None:
+            multiplier = _exact_multiplier(S, forward, free, silent)
+        else:
+            multiplier = maximise(
+                apply,
+                lambda x: x * scale,
+                free * silent,
+                lambda x, y: np.array(np.vdot(x, y)),
+                enough,
+                iterations,
+            )
         white = -S.T @ back(multiplier)
         bound = 2 * np.vdot(multiplier, free) - np.sum(white**2)
-        Y, shares = (
-            white.reshape(*free.shape[:2], -1) @ whiten,
-            (multiplier * free).sum(axis=(0, 1)),
-        )
+        Y = white.reshape(*free.shape[:2], -1) @ whiten
+        shares = (multiplier * free).sum(axis=(0, 1))
     return LeastNorm(float(bound) if bound > 0 else 0.0, Y, shares)
+
+
+def _exact_multiplier(S: Array, forward: Array, free: Array, silent: Mask) -> Array:
+    """The best point of the dual, from a QR factorisation of the constraints."""
+    tap, row, reading = np.nonzero(silent)
+    of_inputs = S.reshape(*free.shape[:2], -1)
+    constraints = np.zeros((len(tap), len(S), forward.shape[1]))
+    for lag, factor in enumerate(forward[: len(free)]):
+        late = slice(np.searchsorted(tap, lag), None)
+        left, right = of_inputs[tap[late] - lag, row[late]], factor.T[reading[late]]
+        constraints[late] += left[:, :, None] * right[:, None]
+    triangle = np.linalg.qr(constraints.reshape(len(tap), -1).T, mode="r")
+    multiplier = np.zeros_like(free)
+    multiplier[silent] = scipy.linalg.cho_solve((triangle, False), free[silent])
+    return multiplier
 
 
 def filtered(taps: Array, by: Array) -> Array:

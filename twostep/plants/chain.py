@@ -9,6 +9,7 @@ from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.limits import MAX_STATES
+from twostep.plants.sensing import sensing
 
 
 def chain(
@@ -18,6 +19,10 @@ def chain(
     density: float = 0.3,
     jitter: float = 0.0,
     seed: int = 0,
+    *,
+    feedback: str = "state",
+    sensor_density: float = 1.0,
+    sensor_noise: float = 1.0,
 ) -> Plant:
     """A line of scalar nodes, each coupled to its neighbours. The defaults are the paper's.
 
@@ -32,6 +37,9 @@ def chain(
         density: actuators per node. They sit at the 1-based nodes `floor(i / density)`.
         jitter: each link is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+        feedback: `state`, or `output` for a controller that reads only the sensors.
+        sensor_density: sensors per node, from node 1 on. At 0.5 they sit at nodes 1, 3, 5, ...
+        sensor_noise: the variance of each sensor's noise.
 
     Returns:
         The plant, with a symmetric tridiagonal A and Q = R = I.
@@ -50,6 +58,7 @@ def chain(
     density = checks.number("density", checks.positive("density", density), 0, 1)
     jitter = checks.number("jitter", jitter, 0, 1)
     rng = np.random.default_rng(checks.whole("seed", seed))
+    sensors = sensing(feedback, sensor_density, sensor_noise)
     if n > MAX_STATES:
         raise InputError(f"a chain of {n:,} is past the limit of {MAX_STATES:,} states")
 
@@ -63,4 +72,5 @@ def chain(
     if not nodes.size:
         raise InputError(f"density {density:g} puts no actuator on a chain of {n}; raise it")
     B = sp.csr_array((np.ones(nodes.size), (nodes, np.arange(nodes.size))), (n, nodes.size))
-    return make_plant(A, B)
+    plant = make_plant(A, B)
+    return sensors.of(plant, sensors.spaced(n)) if sensors else plant

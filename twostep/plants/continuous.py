@@ -32,6 +32,9 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
         zoh:    W <- integral of exp(A s) W exp(A' s) over 0 <= s <= dt
         euler:  W <- dt W
 
+    Likewise a V that was given is an intensity, and a reading is the mean of that noise over a
+    step: `V <- V / dt`, and S is sampled as B is and divided by dt.
+
     Args:
         continuous: a plant from `make_plant` whose A and B are continuous-time.
         dt: the sample time.
@@ -50,16 +53,21 @@ def discretize(continuous: Plant, dt: float, discretization: str = "zoh") -> Pla
         raise InputError(f"continuous must be a Plant, got {type(continuous).__name__}")
     dt = checks.positive("dt", dt)
     hold = check_discretization(discretization) == "zoh"
+    if continuous.S is not None and (continuous.W is None or continuous.V is None):
+        raise InputError("a continuous-time plant with an S needs W and V too, as intensities")
     with np.errstate(all="ignore"):
         A_dt, W = continuous.A * dt, continuous.W
-        A, B = (_hold if hold else _euler)(A_dt, continuous.B * dt)
+        sample = _hold if hold else _euler
+        A, B = sample(A_dt, continuous.B * dt)
+        V = None if continuous.V is None else _finite("V", continuous.V / dt, dt)
+        S = None if continuous.S is None else _finite("S", sample(A_dt, continuous.S)[1], dt)
         A, B = _finite("A", A, dt), _finite("B", B, dt)
         if W is not None:
             W = _finite("W", _accumulated(A_dt, W * dt) if hold else W * dt, dt)
     if reading := continuous.reading:
         time_base = f"continuous-time, sampled ({discretization}) with dt = {dt:g}"
         reading = replace(reading, time_base=time_base, time_assumed=False)
-    return replace(continuous, A=A, B=B, W=W, dt=dt, reading=reading)
+    return replace(continuous, A=A, B=B, W=W, V=V, S=S, dt=dt, reading=reading)
 
 
 def check_discretization(value: str) -> str:

@@ -10,15 +10,17 @@ import scipy.sparse as sp
 from twostep.model import checks
 from twostep.model.plant import Plant, premultiplied
 from twostep.model.reading import Reading
+from twostep.model.sensors import measures_outputs
 from twostep.plants.continuous import check_discretization, discretize
 from twostep.plants.files import open_contents
 from twostep.plants.reading import time_base
 from twostep.plants.reading.cost import with_cost
-from twostep.plants.reading.disturbance import read_covariance
+from twostep.plants.reading.disturbance import read_disturbance
 from twostep.plants.reading.dynamics import read_equations, sampled_twin
 from twostep.plants.reading.names import REQUEST
 from twostep.plants.reading.nodes import read_network
 from twostep.plants.reading.options import check_ignore, check_names
+from twostep.plants.reading.outputs import read_output_matrix, require_no_outputs, with_sensor_noise
 from twostep.plants.reading.source import Source
 
 _log = logging.getLogger(__name__)
@@ -32,6 +34,7 @@ def load_plant(
     *,
     ignore: Collection[str] | None = None,
     names: Mapping[str, str] | None = None,
+    feedback: str = "state",
 ) -> Plant:
     """Read the plant `x[t+1] = A x[t] + B u[t] + w[t]`, or sample `dx/dt = A x + B u`.
 
@@ -47,6 +50,8 @@ def load_plant(
         continuous: overrules what the file and `dt` imply about A and B.
         ignore: variables of the file to leave out, such as `["R", "E"]`.
         names: the file's variable for any of the names above, such as `{"A": "plant.A"}`.
+        feedback: `state`, or `output` to read `y = C x + v` too: `C` or `C2`, and any of `V`, `S`,
+            `D21` and `output_node`.
 
     Returns:
         The discrete-time plant. Q, R and W are the identity unless the file gives them. Its
@@ -69,9 +74,10 @@ def load_plant(
     continuous = None if continuous is None else checks.flag("continuous", continuous)
     check_discretization(discretization)
     ignore, names = check_ignore(ignore), check_names(names)
+    outputs = measures_outputs(feedback)
     with open_contents(path, REQUEST) as contents:
         source = Source(contents, ignore, names)
-        plant, time = _assemble(source, dt, continuous)
+        plant, time = _assemble(source, dt, continuous, outputs)
         if time.continuous and time.dt:
             plant = discretize(plant, time.dt, discretization)
         assumed = time.origin is None
@@ -86,13 +92,16 @@ def load_plant(
 
 
 def _assemble(
-    source: Source, dt: float | None, continuous: bool | None
+    source: Source, dt: float | None, continuous: bool | None, outputs: bool
 ) -> tuple[Plant, time_base.TimeBase]:
     """The plant before any sampling, and its time base."""
     to_sample = dt is not None if continuous is None else continuous
     equations = read_equations(source, to_sample=to_sample)
     Q, R = (sp.eye_array(size, format="csr") for size in equations.B.shape)
-    plant = Plant(equations.A, equations.B, Q, R, read_network(source, equations))
+    if not outputs:
+        require_no_outputs(source)
+    C = read_output_matrix(source, *equations.B.shape) if outputs else None
+    plant = Plant(equations.A, equations.B, Q, R, read_network(source, equations, C), C=C)
     plant = with_cost(plant, source)
     if equations.E_inverse is not None:
         plant = premultiplied(plant, equations.E_inverse)
@@ -108,5 +117,8 @@ def _assemble(
             for name in "AB":
                 source.replace(name, f"{name}d", "continuous-time; it gives only the network")
             shown = time_base.by_name(source)
-    plant = replace(plant, W=read_covariance(source, plant.n, equations.E_inverse))
+    disturbance = read_disturbance(source, plant.n, equations.E_inverse)
+    plant = replace(plant, W=disturbance.W)
+    if outputs:
+        plant = with_sensor_noise(plant, source, disturbance)
     return plant, time_base.decide(stated, dt, continuous, shown)

@@ -9,6 +9,7 @@ from twostep.errors import InputError
 from twostep.model import checks
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.limits import MAX_STATES
+from twostep.plants.sensing import sensing
 
 
 def mesh(
@@ -19,6 +20,10 @@ def mesh(
     density: float = 0.3,
     jitter: float = 0.0,
     seed: int = 0,
+    *,
+    feedback: str = "state",
+    sensor_density: float = 1.0,
+    sensor_noise: float = 1.0,
 ) -> Plant:
     """A grid with `A = rho I - L`, where L is the Laplacian of the links between four neighbours.
 
@@ -32,6 +37,10 @@ def mesh(
         density: actuators per node, rounded down. They are spread evenly, not at random.
         jitter: each link is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+        feedback: `state`, or `output` for a controller that reads only the sensors.
+        sensor_density: sensors per node, rounded up. They are spread evenly, and take the nodes
+            without an actuator first.
+        sensor_noise: the variance of each sensor's noise.
 
     Returns:
         The plant, with one state per node and Q = R = I.
@@ -46,6 +55,7 @@ def mesh(
     density = checks.number("density", checks.positive("density", density), 0, 1)
     jitter = checks.number("jitter", jitter, 0, 1)
     rng = np.random.default_rng(checks.whole("seed", seed))
+    sensors = sensing(feedback, sensor_density, sensor_noise)
     n, size = rows * cols, f"{rows} x {cols}"
     if n > MAX_STATES:
         raise InputError(f"a mesh of {size} is past the limit of {MAX_STATES:,} states")
@@ -61,8 +71,10 @@ def mesh(
     m = math.floor(n * density * (1 + 1e-12))  # the factor keeps 0.29 * 100 from becoming 28
     if m == 0:
         raise InputError(f"density {density:g} puts no actuator on a mesh of {size}; raise it")
-    actuated = np.sort(np.argsort(_dither(rows, cols), axis=None, kind="stable")[:m])
-    return make_plant(A, sp.csr_array((np.ones(m), (actuated, np.arange(m))), shape=(n, m)))
+    ranked = np.argsort(_dither(rows, cols), axis=None, kind="stable")
+    B = sp.csr_array((np.ones(m), (np.sort(ranked[:m]), np.arange(m))), shape=(n, m))
+    plant = make_plant(A, B)
+    return sensors.of(plant, np.sort(ranked[-len(sensors.spaced(n)) :])) if sensors else plant
 
 
 def _dither(rows: int, cols: int) -> checks.Array:

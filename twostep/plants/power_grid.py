@@ -13,6 +13,7 @@ from twostep.model.checks import Indices, Sparse
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import check_discretization, discretize
 from twostep.plants.matpower_case import Case, read_case
+from twostep.plants.sensing import sensing
 
 _log = logging.getLogger(__name__)
 
@@ -25,6 +26,12 @@ def power_grid(
     discretization: str = "euler",
     jitter: float = 0.0,
     seed: int = 0,
+    *,
+    feedback: str = "state",
+    sensor_density: float = 1.0,
+    sensor_noise: float = 1.0,
+    sensors: str = "generators",
+    measure: str = "angle",
 ) -> Plant:
     """The linearised swing equations of a power grid, sampled every `dt`.
 
@@ -43,6 +50,12 @@ def power_grid(
         discretization: `euler` or `zoh`; see `discretize`.
         jitter: each bus's inertia is scaled by a factor drawn uniformly from `1 ± jitter`.
         seed: seeds that draw.
+        feedback: `state`, or `output` for a controller that reads only the sensors.
+        sensor_density: the share of the buses named by `sensors` that have one, evenly by number.
+        sensor_noise: the variance of each sensor's noise.
+        sensors: where they are: at the `generators`, or at all `buses`.
+        measure: `angle`, `frequency` or `both`. No frequency shows the drift of all angles
+            together, so with `frequency` the first measured bus of each island gives its angle too.
 
     Returns:
         The discrete-time plant, with Q = R = I. Each bus is a node with the states (angle,
@@ -56,6 +69,10 @@ def power_grid(
     damping = checks.number("damping", damping)
     jitter = checks.number("jitter", jitter, 0, 0.99)
     rng = np.random.default_rng(checks.whole("seed", seed))
+    at_generators = checks.choice("sensors", sensors, ("generators", "buses")) == "generators"
+    checks.choice("measure", measure, ("angle", "frequency", "both"))
+    unchanged = {"sensors": at_generators, "measure": measure == "angle"}
+    metering = sensing(feedback, sensor_density, sensor_noise, **unchanged)
     check_discretization(discretization)
 
     buses, b, generating = _energised(case, read_case(case))
@@ -70,7 +87,19 @@ def power_grid(
     A -= sp.kron(stiffness, sp.csr_array([[0.0, 0], [1, 0]]), format="csr")
     B = sp.csr_array((np.ones(m), (2 * generating + 1, np.arange(m))), shape=(2 * size, m))
     continuous = make_plant(A, B, state_node=np.repeat(buses, 2), input_node=buses[generating])
-    return discretize(continuous, dt, discretization)
+    plant = discretize(continuous, dt, discretization)
+    if metering is None:
+        return plant
+    places = generating if at_generators else np.arange(size)
+    return metering.of(plant, _measured(b, places[metering.spaced(len(places))], measure))
+
+
+def _measured(b: Sparse, buses: Indices, measure: str) -> Indices:
+    """The states that the sensors at these buses read."""
+    if measure == "angle":
+        return 2 * buses
+    _, first = np.unique(connected_components(b, directed=False)[1][buses], return_index=True)
+    return np.union1d(2 * (buses if measure == "both" else buses[first]), 2 * buses + 1)
 
 
 def _energised(name: str | os.PathLike[str], case: Case) -> tuple[Indices, Sparse, Indices]:

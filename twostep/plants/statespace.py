@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from twostep.errors import InputError
 from twostep.model.checks import MatrixLike
 from twostep.model.plant import Plant, make_plant
+from twostep.model.sensors import measures_outputs, refuse_feedthrough
 from twostep.model.statespace import is_statespace, time_base
 from twostep.plants.continuous import check_discretization, discretize
 
@@ -24,8 +25,12 @@ def from_statespace(
     state_node: ArrayLike | None = None,
     input_node: ArrayLike | None = None,
     graph: MatrixLike | None = None,
+    feedback: str = "state",
+    V: MatrixLike | None = None,
+    S: MatrixLike | None = None,
+    output_node: ArrayLike | None = None,
 ) -> Plant:
-    """The plant with the A and B of `system`. C and D are not used: the whole state is measured.
+    """The plant with the A and B of `system`, and for output feedback with its C.
 
     Args:
         system: a `control.StateSpace` or a `scipy.signal.StateSpace`.
@@ -33,6 +38,9 @@ def from_statespace(
         discretization: `zoh` or `euler`; see `discretize`.
         Q, R, N, W, E, state_node, input_node, graph: as for `make_plant`. For a continuous-time
             system, W is an intensity, and is sampled with it.
+        feedback: `state`, for which C and D are not used, or `output`, for which D must be zero.
+        V, S, output_node: as for `make_plant`, with `feedback="output"`. For V and S of a
+            continuous-time system, see `discretize`.
 
     Returns:
         The discrete-time `Plant`.
@@ -42,5 +50,11 @@ def from_statespace(
     check_discretization(discretization)
     continuous, dt = time_base(system, dt)
     network = {"state_node": state_node, "input_node": input_node, "graph": graph}
-    plant = make_plant(system.A, system.B, Q, R, N=N, W=W, E=E, dt=dt, **network)
+    outputs = {"V": V, "S": S, "output_node": output_node}
+    if measures_outputs(feedback):
+        refuse_feedthrough("D", system.D)
+        outputs["C"] = system.C
+    elif given := [name for name, value in outputs.items() if value is not None]:
+        raise InputError(f'{given[0]} is for output feedback; pass feedback="output" too')
+    plant = make_plant(system.A, system.B, Q, R, N=N, W=W, E=E, dt=dt, **network, **outputs)
     return discretize(plant, dt, discretization) if continuous and dt is not None else plant

@@ -15,12 +15,17 @@ _LONGEST_ADVICE = 100  # steps: a longer horizon is advised only if this many wo
 
 
 def require_containable(
-    plant: Plant, support: Support | None, steps: int, suspects: Indices
+    plant: Plant,
+    support: Support | None,
+    steps: int,
+    suspects: Indices,
+    words: tuple[str, str] = ("a disturbance", "contained"),
 ) -> None:
     """Raise `Infeasible` if a disturbance at one of the states `suspects` cannot be contained.
 
     Args:
         support: where the closed loop may be nonzero, or None for everywhere.
+        words: what the message says is stuck, and what it cannot be.
     """
     with phase("solver"):
         if support is not None:
@@ -34,8 +39,8 @@ def require_containable(
         in_time = support is None and longer > steps and not _stuck_anywhere(plant, longer).any()
     named = ", ".join(map(str, plant.network.labels[nodes[:_MOST_NAMED]]))
     raise Infeasible(
-        f"a disturbance at node{'s' * (len(nodes) > 1)} {named}"
-        f"{' and others' * (len(nodes) > _MOST_NAMED)} cannot be contained{where} in {steps} "
+        f"{words[0]} at node{'s' * (len(nodes) > 1)} {named}"
+        f"{' and others' * (len(nodes) > _MOST_NAMED)} cannot be {words[1]}{where} in {steps} "
         f"step{'s' * (steps > 1)}; "
         + ("raise method.horizon" if in_time else "use method=two_step_auto")
     )

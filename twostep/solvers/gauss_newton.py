@@ -19,6 +19,14 @@ _MOST_FREQUENCIES = 64
 _RESOLUTION = 0.8  # an interval is halved while it is wider than this times its distance to a pole
 _SPLITS = 8  # intervals that are halved at one time
 _CHUNK = 50_000  # products that are formed at one time, to stay in the cache
+# The matrix is formed up to so many free entries, at so many places within a tap. An iteration then
+# takes a few tenths of a second.
+_MOST_ENTRIES, _MOST_PLACES, _MOST_STATES = 2500, 500, 100
+
+
+def affordable(entries: int, places: int, states: int) -> bool:
+    """Whether the matrix is worth forming at each step of a descent."""
+    return entries <= _MOST_ENTRIES and places <= _MOST_PLACES and states <= _MOST_STATES
 
 
 class Linearised(NamedTuple):

@@ -23,6 +23,9 @@ from twostep.model.loop import Loop
 
 _FADED = 1e-4  # lower than analysis needs, so that a line search sees a smooth function
 MOST_STEPS = 2000  # every one is kept for the adjoint
+# On windows, a loop that takes this many times as long to fade as the first one counts as unstable.
+# That keeps internal modes away from the unit circle, and every step of the descent quick.
+SLOWDOWN = 3
 
 
 class Gradient(NamedTuple):

@@ -18,15 +18,8 @@ from twostep.model.support import Support
 from twostep.model.taps import stack
 from twostep.solvers import tap_maps
 from twostep.solvers.descent import Point
-from twostep.solvers.gauss_newton import Complex, Linearised, frequencies, gauss_newton
-from twostep.solvers.gradient import MOST_STEPS, companion, dense_gradient, local_gradient
-
-# The Gauss-Newton matrix is formed up to so many free entries, at so many places within a tap. An
-# iteration then takes a few tenths of a second.
-_MOST_ENTRIES, _MOST_PLACES, _MOST_STATES = 2500, 500, 100
-# On windows, a loop that takes this many times as long to fade as the first one counts as unstable.
-# That keeps internal modes away from the unit circle, and every step of the descent quick.
-_SLOWDOWN = 3
+from twostep.solvers.gauss_newton import Complex, Linearised, affordable, frequencies, gauss_newton
+from twostep.solvers.gradient import MOST_STEPS, SLOWDOWN, companion, dense_gradient, local_gradient
 
 
 class TrueCost:
@@ -48,8 +41,8 @@ class TrueCost:
         self._windows: Windows | None = None
         self._calm: Array | None = None
         self._most_steps = MOST_STEPS
-        affordable = dense is None and limits.fits_dense(plant, plant.n * support.order)
-        if dense or (affordable and plant.n <= limits.SMALL_LOOP):
+        fits = dense is None and limits.fits_dense(plant, plant.n * support.order)
+        if dense or (fits and plant.n <= limits.SMALL_LOOP):
             return
         # Every entry of the taps and of Delta that the support allows, nonzero now or not.
         loop = start.close(plant)
@@ -57,7 +50,7 @@ class TrueCost:
         Delta = tuple(allowed[k : k + plant.n] for k in range(0, allowed.shape[0], plant.n))
         self._pattern = Loop(plant, Delta, support.R, support.M, loop.noise)
         windows = fitting_windows(LocalResponses(loop, self._pattern))
-        self._windows = None if affordable and windows.whole else windows
+        self._windows = None if fits and windows.whole else windows
 
     @property
     def dense(self) -> bool:
@@ -68,10 +61,10 @@ class TrueCost:
     def has_curvature(self) -> bool:
         """Whether the problem is small enough for `curvature`."""
         row, column = self._where
-        if not self.dense or len(row) > _MOST_ENTRIES or self._plant.n > _MOST_STATES:
+        if not self.dense:
             return False
         places = row % (self._plant.n + self._plant.m) * self._plant.n + column
-        return len(np.unique(places)) <= _MOST_PLACES
+        return affordable(len(row), len(np.unique(places)), self._plant.n)
 
     def calm(self, share: float, impulse_costs: Array) -> None:
         """Add the variance of delta to a dense objective, as about this share of the cost.
@@ -111,7 +104,7 @@ class TrueCost:
             loop = self.controller(entries).close(plant)
             found = local_gradient(loop, self._pattern, self._windows, self._most_steps)
             if found and self._most_steps == MOST_STEPS:
-                self._most_steps = min(_SLOWDOWN * found.steps, MOST_STEPS - 1)
+                self._most_steps = min(SLOWDOWN * found.steps, MOST_STEPS - 1)
         if found is None:
             return Point(entries, math.inf, np.zeros_like(entries), math.inf)
         in_Z = found.in_outputs + self._to_Delta.T @ found.in_Delta

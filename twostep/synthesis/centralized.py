@@ -2,7 +2,7 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
@@ -18,6 +18,8 @@ def centralized(
     solver: SolverLike = "auto",
 ) -> Controller:
     """Minimise H2² subject to `Delta = 0`. The closed loop is its own implementation.
+
+    For a plant with outputs, it is four-map SLS, and the controller has one tap more.
 
     Args:
         plant: the plant.
@@ -39,6 +41,4 @@ def centralized(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0015
     """
-    return design_fir(
-        as_state_feedback(plant), UNCONSTRAINED, horizon, zero_last_tap, objective, solver
-    )
+    return design_fir(as_plant(plant), UNCONSTRAINED, horizon, zero_last_tap, objective, solver)

@@ -2,7 +2,7 @@
 
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.steps.fir import LQR_COST, Objective, design_fir
@@ -19,6 +19,8 @@ def constrained_cl(
 ) -> Controller:
     """Minimise H2² subject to `Delta = 0` on the support.
 
+    For a plant with outputs, it is four-map SLS with all four maps on the support.
+
     Args:
         plant, locality: the plant, and how far the closed loop may spread a disturbance.
         horizon, zero_last_tap, objective, solver: as for `centralized`.
@@ -29,4 +31,4 @@ def constrained_cl(
     Raises:
         Infeasible: some disturbance cannot be contained, as is usual with sparse actuation.
     """
-    return design_fir(as_state_feedback(plant), locality, horizon, zero_last_tap, objective, solver)
+    return design_fir(as_plant(plant), locality, horizon, zero_last_tap, objective, solver)

@@ -4,26 +4,41 @@ import scipy.sparse as sp
 
 from twostep.model.checks import Array
 from twostep.model.controller import Controller, Design
+from twostep.model.output_loop import free_gains, gains_of, taps_of
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
+from twostep.optimum.lqg import Lqg, lqg
 from twostep.optimum.lqr import lqr
 
 
 def lqr_truncated(plant: Plant, locality: Locality = UNCONSTRAINED) -> Controller:
     """The LQR gain with its entries outside the support set to zero. It may be unstable.
 
+    For a plant with outputs, it is the LQG controller, whose delta is the Kalman estimate.
+
     Args:
         plant, locality: the plant, and what the controller may communicate.
 
     Returns:
-        A `Controller` of order 1.
+        A `Controller` of order 1, or for LQG of order 2.
     """
-    plant = as_state_feedback(plant)
+    plant = as_plant(plant)
     with phase("step_one"), phase("solver"):
-        K = lqr(plant).K
-    return truncated_gain(plant, locality, K)
+        optimal = lqg(plant) if plant.output_feedback else lqr(plant)
+    if isinstance(optimal, Lqg):
+        return truncated_lqg(plant, locality, optimal)
+    return truncated_gain(plant, locality, optimal.K)
+
+
+def truncated_lqg(plant: Plant, locality: Locality, law: Lqg) -> Controller:
+    """The controller with the entries of this law's taps that lie on the support."""
+    with phase("step_two"):
+        allowed = free_gains(make_support(plant.network, locality, 2))
+        gains = sp.csr_array(allowed.multiply(gains_of(**law.controller(plant).taps)))
+        taps = taps_of(gains, plant.n, plant.p)
+        return Controller(design=Design("structured", locality=locality), **taps)
 
 
 def truncated_gain(plant: Plant, locality: Locality, K: Array) -> Controller:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import scipy.sparse as sp
 
@@ -10,14 +11,14 @@ from twostep.local import limits
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.optimum.lower_bound import lower_bound
 from twostep.optimum.lqr import dense_lqr, known_lqr
 from twostep.parallel import working_on
 from twostep.solvers.choice import SolverLike
-from twostep.synthesis.lqr_truncated import truncated_gain
+from twostep.synthesis.lqr_truncated import lqr_truncated, truncated_gain
 from twostep.synthesis.steps.direct import require_direct
 from twostep.synthesis.steps.refinement import Stop, refined
 from twostep.synthesis.two_step_informed import informed_design
@@ -27,6 +28,9 @@ _PAYS = 0.03  # the share of the open gap that a further tap must close
 _MISSES = 2  # taps in a row that may fail to pay
 _UNSTABLE_MISSES = 4  # or fail to give any stable controller
 _LQR_ITSELF = 1e-9  # the gap within which the cut gain is the optimum
+# The share of the gap at which a descent on a small plant with outputs ends. It closes in slowly,
+# so it would otherwise end just inside the gap, although its steps take next to no time.
+_OUTPUT_AIM = 0.1
 
 
 def two_step_auto(
@@ -42,7 +46,8 @@ def two_step_auto(
     """Design by `two_step_informed`, refine if the gap is open, and add taps while that pays.
 
     Up to 1,000 states, `lqr_truncated` and `static_refined` also compete, so the result is never
-    worse than theirs, and is LQR itself where the support allows that.
+    worse than theirs, and is LQR itself where the support allows that. For a plant with outputs,
+    LQG takes the place of LQR.
 
     Args:
         plant, locality: the plant, and what the controller may communicate.
@@ -61,7 +66,7 @@ def two_step_auto(
         >>> twostep.evaluate(plant, controller).optimality_gap <= 0.001
         True
     """
-    plant = as_state_feedback(plant)
+    plant = as_plant(plant)
     require_direct(solver, "two_step_auto")
     gap = checks.number("gap", gap)
     budget = math.inf if time_budget_s is None else checks.number("time_budget_s", time_budget_s)
@@ -98,17 +103,26 @@ class _Search:
         # Gentler than `refine`, where the last digits are far below the gap that was asked for.
         tolerance = min(gap / 100, Stop.tolerance * 10)
         self._stop = Stop(tolerance=tolerance, cost=self._bound * (1 + gap), deadline=deadline)
+        share = _OUTPUT_AIM if plant.output_feedback and plant.n <= limits.SMALL_PLANT else 1
+        self._aim = replace(self._stop, cost=self._bound * (1 + share * gap))
 
     def run(self) -> str:
         """Search, and say why it ended."""
         design, order, before, misses = self.best, self.best.order, math.inf, 0
         cost = self._offer(design)
         if self._optimal and self._plant.n <= limits.DENSE_STATES:
-            gain = truncated_gain(self._plant, self._locality, self._optimal.K)
+            if self._plant.output_feedback:
+                gain, name = lqr_truncated(self._plant, self._locality), "LQG controller"
+            else:
+                gain, name = (
+                    truncated_gain(self._plant, self._locality, self._optimal.K),
+                    "LQR gain",
+                )
             if self._offer(gain) <= self._bound * (1 + _LQR_ITSELF):
                 self.best = gain
-                return "gap reached: the support allows the LQR gain itself"
-            self._offer(self._refined(gain, Stop(deadline=self._stop.deadline)))
+                return f"gap reached: the support allows the {name} itself"
+            if not self._plant.output_feedback:  # for which there is no static gain to match
+                self._offer(self._refined(gain, Stop(deadline=self._stop.deadline)))
         while True:
             # The cost has local minima, so the fresh design and the best so far are both refined.
             starts = (
@@ -118,7 +132,7 @@ class _Search:
             )
             for start in starts if cost < math.inf else starts[::-1]:
                 if not self._done():
-                    self._offer(self._refined(start, self._stop))
+                    self._offer(self._refined(start, self._aim))
             if self.cost <= self._stop.cost:
                 return f"gap reached at order {self.best.order}"
             if self._stop.late:
@@ -162,8 +176,5 @@ class _Search:
 
 def _padded(controller: Controller, order: int) -> Controller:
     """The same controller with taps of zeros up to this order."""
-    Rc, Mc = (
-        (*taps, *[sp.csr_array(taps[0].shape)] * (order - len(taps)))
-        for taps in (controller.Rc, controller.Mc)
-    )
-    return Controller(Rc, Mc, controller.design)
+    more = order - controller.order
+    return controller.with_taps(lambda taps: (*taps, *[sp.csr_array(taps[0].shape)] * more))

@@ -6,13 +6,14 @@ from twostep.model import checks
 from twostep.model.checks import Array
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.parallel import working_on
 from twostep.solvers.choice import SolverLike
 from twostep.synthesis.steps.direct import require_direct
 from twostep.synthesis.steps.informed_columns import informed_controllers
+from twostep.synthesis.steps.output_design import output_controllers
 from twostep.synthesis.steps.weight_search import WEIGHTS, best_weight
 
 
@@ -33,6 +34,9 @@ def two_step_informed(
     the lower bound. ‖E‖ is weighted as the cost is, and ‖Delta‖ by the diagonal of the Riccati
     solution, so units do not matter. A large plant is solved on windows, in linear time.
 
+    For a plant with outputs, each row of the controller is fitted to that loop by least squares,
+    and `delta_weight` is a noise on all that the row reads, as a share of its variance.
+
     Args:
         plant, locality: the plant, and what the controller may communicate.
         order: the number of taps. By default 2, or the first at which a message can arrive.
@@ -52,7 +56,7 @@ def two_step_informed(
         >>> round(twostep.evaluate(plant, controller).optimality_gap, 4)
         0.0004
     """
-    plant = as_state_feedback(plant)
+    plant = as_plant(plant)
     require_direct(solver, "two_step_informed")
     order = locality.useful_order if order is None else checks.tap_count("order", order)
     weights = WEIGHTS if delta_weight is None else [checks.number("delta_weight", delta_weight)]
@@ -70,6 +74,9 @@ def informed_design(
     riccati: Array | None = None,
 ) -> Controller:
     """`two_step_informed`, for arguments that are known to be right."""
-    design = informed_controllers(plant, locality, order, weights, halo, workers, riccati)
+    if plant.output_feedback:
+        design = output_controllers(plant, locality, order, weights, halo, workers)
+    else:
+        design = informed_controllers(plant, locality, order, weights, halo, workers, riccati)
     with phase("step_two"):
         return design(0) if len(weights) == 1 else best_weight(plant, design, weights, workers)

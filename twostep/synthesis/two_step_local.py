@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from twostep.errors import Skipped
 from twostep.linalg.riccati import Regulator, solve_stack
 from twostep.local.plants import LocalPlants, PlantWindows
 from twostep.model import checks
 from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
 from twostep.parallel import run_batches, working_on
@@ -27,6 +28,9 @@ from twostep.solvers.local_columns import (
 )
 from twostep.synthesis.steps.direct import require_direct
 from twostep.synthesis.steps.escalation import first_certified, weight_ladder
+from twostep.synthesis.steps.output_design import output_controllers
+
+_RIDGE_A_WEIGHT = 0.01  # for output feedback, where the default weight then costs next to nothing
 
 
 def two_step_local(
@@ -51,6 +55,9 @@ def two_step_local(
     horizon, on a window around each tile of nodes. ‖E‖ is weighted as the cost is, and
     ‖Delta‖ by the diagonal of Q, so neither the units of the inputs nor those of the cost matter.
 
+    For a plant with outputs, the desired loop is that of LQG, and step two is that of
+    `two_step_informed` with a noise of `delta_weight / 100 + ridge`. It has no `l1_weight`.
+
     Args:
         plant, locality: the plant, and what the controller may communicate.
         order: the number of taps.
@@ -74,13 +81,25 @@ def two_step_local(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.021
     """
-    plant = as_state_feedback(plant)
+    plant = as_plant(plant)
     require_direct(solver, "two_step_local")
     weights = weight_ladder(delta_weight, 4, attempts)
     penalties = checks.number("ridge", ridge), checks.number("l1_weight", l1_weight)
     hops = max(checks.whole("halo", halo), max(locality.reaches(order)) + 1)
     tile = checks.whole("tile", tile, 1)
     checks.flag("escalate", escalate)
+
+    if plant.output_feedback:
+        if l1_weight:
+            raise Skipped("l1_weight is for state feedback only; set method.l1_weight=0")
+        weights = weights if escalate else weights[:1]
+        ridges = [_RIDGE_A_WEIGHT * weight + ridge for weight in weights]
+        with working_on(workers, scheduler) as jobs:
+            design = output_controllers(
+                plant, locality, order, ridges, int(halo), jobs, informed=False, tile_nodes=tile
+            )
+            attempted = ((weight, design(i)) for i, weight in enumerate(weights))
+            return first_certified(plant, attempted, jobs) if escalate else design(0)
 
     with phase("modelling"):
         patterns = tap_maps.column_patterns(make_support(plant.network, locality, order))

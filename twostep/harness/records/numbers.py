@@ -1,7 +1,7 @@
 """How a metric's value is written, alike in the terminal and in a report."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 ESTIMATE, BOUND = "~", "<"  # in front of a value that is an estimate or an upper bound
 
@@ -31,3 +31,9 @@ def bound_above(value: float) -> str:
 def percent(share: float) -> str:
     """A share in percent, to two decimals."""
     return fixed(2)(100 * share) + "%"
+
+
+def optimum_name(has_outputs: Iterable[bool]) -> str:
+    """What cost ratios are measured against, given which of their plants have outputs."""
+    kinds = set(has_outputs)
+    return "LQR" if True not in kinds else "optimum" if False in kinds else "LQG"

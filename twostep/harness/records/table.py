@@ -14,6 +14,7 @@ from twostep.harness.records.numbers import (
     bound_above,
     duration,
     fixed,
+    optimum_name,
     percent,
     radius,
 )
@@ -67,8 +68,10 @@ def _label_columns(records: Sequence[Record]) -> list[_Column]:
 def _number_columns(records: Sequence[Record]) -> list[_Column]:
     """Without those in which no record has a value."""
     about_hinf = any(is_about_hinf(each.config) for each in records)
+    scored = [each.metrics for each in records if "lqr_cost_ratio" in each.metrics]
+    optimum = optimum_name("outputs" in each for each in scored)
     columns = {
-        "cost/LQR": [_cell(each, "lqr_cost_ratio", fixed(5)) for each in records],
+        f"cost/{optimum}": [_cell(each, "lqr_cost_ratio", fixed(5)) for each in records],
         "gap": [_cell(each, "optimality_gap", percent) for each in records],
         "stressed": [_cell(each, "stressed_cost_ratio", fixed(5)) for each in records],
         "stable": [_cell(each, "stressed_stable_share", "{:.0%}".format) for each in records],

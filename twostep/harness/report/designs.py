@@ -10,7 +10,8 @@ from pathlib import Path
 import twostep
 from twostep import Controller, Plant
 from twostep.analysis.norms import l1_induced
-from twostep.errors import TwostepError
+from twostep.analysis.verdict import stable_cost
+from twostep.errors import InputError, TwostepError
 from twostep.harness.messages import explain, root_cause
 from twostep.harness.records.record import RESULT, read_record
 from twostep.harness.report.runs import Runs, stated_size
@@ -22,7 +23,23 @@ _PLANTS: dict[str, Callable[..., Plant]] = {
     "twostep.mesh": twostep.mesh,
     "twostep.power_grid": twostep.power_grid,
     "twostep.load_plant": twostep.load_plant,
+    "twostep.three_players": twostep.three_players,
+    "twostep.lower_triangular": twostep.lower_triangular,
 }
+_SAME_COST = 1e-4  # as a share; the cost of a large loop is only an estimate
+
+
+def _as_recorded(plant: Plant, controller: Controller, runs: Runs) -> bool:
+    """Delta and the cost depend on the plant, so they show up a file that was edited since."""
+    try:
+        loop = controller.close(plant)
+    except InputError:
+        return False
+    if plant.output_feedback:
+        cost = runs.metric("lqr_cost").iloc[0]
+        return math.isnan(cost) or math.isclose(stable_cost(loop, None), cost, rel_tol=_SAME_COST)
+    recorded = runs.metric("delta_norm").iloc[0]
+    return math.isclose(l1_induced(loop.Delta), recorded, rel_tol=1e-9, abs_tol=1e-9)
 
 
 class Unavailable(TwostepError):
@@ -50,11 +67,7 @@ class Designs:
         plant = self._plant(runs)
         with self._artifact(runs, "controller.npz") as path:
             controller = twostep.load_controller(path)
-        # Delta depends on A and B, so it shows up a plant file that was edited after the run.
-        recorded = runs.metric("delta_norm").iloc[0]
-        if controller.Mc[0].shape != (plant.m, plant.n) or not math.isclose(
-            l1_induced(controller.close(plant).Delta), recorded, rel_tol=1e-9, abs_tol=1e-9
-        ):
+        if not _as_recorded(plant, controller, runs):
             raise Unavailable("the plant has changed since the sweep")
         return plant, controller
 

@@ -30,7 +30,7 @@ CENTRALIZED = _solved(1.001, 0.214, 9.688)
 _PLANT = _below(
     "plant",
     {"_target_": "twostep.chain", "n": "10", "coupling": "0.4", "rho": "1"}
-    | {"density": "0.3", "jitter": "0"},
+    | {"density": "0.3", "jitter": "0", "feedback": "state"},
 )
 _CONSTRAINT = _below("constraint", {"hops": "2", "speed": "1", "delay": "0"})
 _LQR = {"objective.h2": "1", "objective.l1": "0", "objective.actuators": "0"}
@@ -80,9 +80,10 @@ def implements_the_papers_loop(runs: Runs) -> bool:
 def _configs(runs: Runs) -> list[dict[str, str]]:
     order = runs.param("method.order")
     order = order.mask(order == "null", runs.param("method.horizon"))
-    # Runs that were stored before there was such a weight had none.
-    hinf = {key: runs.param(key).replace("", "0") for key in HINF_WEIGHTS}
-    return list(runs.params.assign(**{"method.order": order}, **hinf).to_dict("records"))
+    # Runs that were stored before there were such keys had no such weight, and state feedback.
+    added = dict.fromkeys(HINF_WEIGHTS, "0") | {"plant.feedback": "state"}
+    filled = {key: runs.param(key).replace("", before) for key, before in added.items()}
+    return list(runs.params.assign(**{"method.order": order}, **filled).to_dict("records"))
 
 
 def _matches(config: Mapping[str, str], wanted: Mapping[str, str]) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from twostep.harness.messages import short_keys
+from twostep.harness.records.numbers import optimum_name
 from twostep.harness.records.record import STATUSES
 from twostep.harness.report.names import public_values
 
@@ -83,6 +84,12 @@ class Runs:
     def off_support(self) -> pd.Series:
         """The mask of the controllers that ignore the constraint."""
         return self.metric("on_support") == 0
+
+    @property
+    def optimum(self) -> str:
+        """What the cost ratios of these runs are measured against."""
+        scored = self.metric("lqr_cost_ratio").notna()
+        return optimum_name(self.metric("outputs")[scored].notna())
 
     def metric(self, name: str) -> pd.Series:
         """All NaN if no run has it."""

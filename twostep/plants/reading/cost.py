@@ -8,7 +8,7 @@ from typing import Any
 import scipy.sparse as sp
 
 from twostep.errors import InputError
-from twostep.model import checks, weights
+from twostep.model import checks, sensors, weights
 from twostep.model.checks import Sparse
 from twostep.model.plant import Plant, with_cross_weight
 from twostep.plants.reading.dynamics import belongs_elsewhere
@@ -25,7 +25,7 @@ def with_cost(plant: Plant, source: Source) -> Plant:
     C1 = D12 = None
     if Q is None or R is None:
         if not belongs_elsewhere(source, "C1"):
-            C1 = source.attempt("C1", partial(_output_matrix, plant.n))
+            C1 = source.attempt("C1", partial(sensors.output_matrix, "C1", plant.n))
         if not belongs_elsewhere(source, "D12"):
             D12 = source.attempt("D12", partial(_feedthrough, plant.m, C1, definite=R is None))
     is_all_output = Q is None and R is None
@@ -60,15 +60,6 @@ def _weight(source: Source, name: str, factor: str, check: Any) -> Sparse | None
         source.leave(name, f"{factor} is named")
         return None
     return source.require(name, check)
-
-
-def _output_matrix(n: int, value: Any) -> Sparse:
-    """C1, of n columns. A vector is one row."""
-    C1 = checks.matrix("C1", value)
-    C1 = sp.csr_array(C1.T) if C1.shape == (n, 1) else C1
-    if C1.shape[1] != n:
-        raise InputError(f"C1 must have {n} columns, got {checks.dimensions(C1)}")
-    return C1
 
 
 def _feedthrough(m: int, C1: Sparse | None, value: Any, *, definite: bool) -> Sparse:

@@ -2,7 +2,9 @@
 
 import logging
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+
+import scipy.sparse as sp
 
 from twostep.errors import InputError
 from twostep.model import checks, weights
@@ -15,7 +17,24 @@ from twostep.plants.reading.source import Source
 _log = logging.getLogger(__name__)
 
 
-def read_covariance(source: Source, n: int, E_inverse: Sparse | None) -> Sparse | None:
+class Disturbance(NamedTuple):
+    """What the file says of w.
+
+    Attributes:
+        W: its covariance, or None for the identity.
+        name, factor: what the file calls B1, and how a unit noise then enters x, if it has a B1.
+        from_factor: whether W is the square of that.
+        behind: a root of the covariance of the noise behind B1, if the file gives one.
+    """
+
+    W: Sparse | None
+    name: str
+    factor: Sparse | None
+    from_factor: bool
+    behind: Sparse | None
+
+
+def read_disturbance(source: Source, n: int, E_inverse: Sparse | None) -> Disturbance:
     """W, or else `B1 B1'`, or None for the identity.
 
     B1 stands in the equation beside B, so it passes through `E^-1` too. W is added to x. A W that
@@ -32,17 +51,20 @@ def read_covariance(source: Source, n: int, E_inverse: Sparse | None) -> Sparse 
     else:
         W = source.attempt("W", partial(_covariance, n, B1))
 
-    if W is not None and W.shape == (n, n):
+    is_given = W is not None and W.shape == (n, n)
+    behind = None if W is None or is_given else weights.root(W)
+    factor = B1 if B1 is None or behind is None else sp.csr_array(B1 @ behind)
+    factor = factor if factor is None or E_inverse is None else sp.csr_array(E_inverse @ factor)
+    if is_given:
         source.use("W")
         source.leave(name, "W is read instead")
-    elif B1 is not None:
-        factor = B1 if W is None else B1 @ weights.root(W)
+    elif factor is not None:
         source.use("W", *(("{0} {0}'", name) if W is None else ("{0} {1} {0}'", name, "W")))
         with source.blaming(name):
-            W = outer_square(f"{name} {name}'", factor if E_inverse is None else E_inverse @ factor)
+            W = outer_square(f"{name} {name}'", factor)
     if W is not None and not W.nnz:
         _log.warning("the disturbance is zero, so every cost is; plant.ignore leaves W or B1 out")
-    return W
+    return Disturbance(W, name, factor, not is_given, behind)
 
 
 def _covariance(n: int, B1: Sparse | None, value: Any) -> Sparse:

@@ -113,15 +113,15 @@ def _find_A(source: Source, to_sample: bool) -> Variable:
     contents = source.contents
     for name in ("A", "Ac", "Ad") if to_sample else ("A", "Ad", "Ac"):
         variable = contents.find(name) if contents.enter(name, _CHOOSE) else None
-        if variable and (name == "A" or "B" in source.named or _partner(source, variable)):
+        if variable and (name == "A" or "B" in source.named or partner(source, variable)):
             return variable
     raise _missing(source, "A")
 
 
-def _partner(source: Source, A: Variable) -> Variable | None:
-    """The B that is named like this A: Bd for Ad, B_plant for A_plant."""
+def partner(source: Source, A: Variable, letter: str = "B") -> Variable | None:
+    """The B, or C, that is named like this A: Bd for Ad, B_plant for A_plant."""
     first, rest = A.key.strip()[:1], A.key.strip()[1:]
-    return source.contents.find(f"B{rest}") if first in "Aa" and squeezed(rest) else None
+    return source.contents.find(f"{letter}{rest}") if first in "Aa" and squeezed(rest) else None
 
 
 def _input_matrices(source: Source, A: Variable) -> list[Variable]:
@@ -129,7 +129,7 @@ def _input_matrices(source: Source, A: Variable) -> list[Variable]:
     if named := source.named.get("B") or source.named.get("B2"):
         return [named]
     others = (source.contents.find(name) for name in ("B", "B2"))
-    found = [_partner(source, A), *others, *source.contents.candidates("Bu")[:1]]
+    found = [partner(source, A), *others, *source.contents.candidates("Bu")[:1]]
     return [variable for variable in found if variable]
 
 
@@ -148,10 +148,10 @@ def _controls(source: Source, B: Sparse) -> Sparse:
         if controls is None:
             continue
         extra = width - controls.shape[1]
-        holds_it = extra > 0 and (_same(B[:, extra:], controls) or _same(B[:, :-extra], controls))
+        holds_it = extra > 0 and (same(B[:, extra:], controls) or same(B[:, :-extra], controls))
         noise = source.attempt(first, partial(as_input_matrix, first, n)) if holds_it else None
         orders = () if noise is None else ([noise, controls], [controls, noise])
-        if any(_same(B, sp.hstack(order)) for order in orders) or (
+        if any(same(B, sp.hstack(order)) for order in orders) or (
             holds_it and source.is_ignored(first)
         ):
             source.replace("B", last, f"it is [{first} {last}]")
@@ -172,7 +172,7 @@ def _descriptor(source: Source, shape: tuple[int, int]) -> tuple[Sparse | None, 
         return E, descriptor.inverse(E)
 
 
-def _same(X: Sparse, Y: Sparse) -> bool:
+def same(X: Sparse, Y: Sparse) -> bool:
     """Whether each column agrees, however large the others are."""
     if X.shape != Y.shape:
         return False

@@ -2,21 +2,22 @@
 
 import scipy.sparse as sp
 
+from twostep.model.checks import Sparse
 from twostep.model.network import Network, make_network
 from twostep.plants.formats.labels import settled
 from twostep.plants.reading.dynamics import Equations
-from twostep.plants.reading.names import LABELS
+from twostep.plants.reading.names import ALL_LABELS, LABELS
 from twostep.plants.reading.source import Source
 
 
-def read_network(source: Source, equations: Equations) -> Network:
-    """The network. What the file leaves open comes from the patterns of its A, B and E."""
-    labels = {}
-    for name in LABELS:
+def read_network(source: Source, equations: Equations, C: Sparse | None) -> Network:
+    """The network. What the file leaves open comes from the patterns of its A, B, C and E."""
+    labels, names = {}, LABELS if C is None else ALL_LABELS
+    for name in names:
         if (value := source.require(name, lambda value: value)) is not None:
             labels[name] = value.toarray() if sp.issparse(value) and 1 in value.shape else value
     labels = settled(labels)
     source.values |= labels
     graph = source.require("graph", lambda value: value)
-    with source.blaming(*LABELS, "graph"):
-        return make_network(equations.A, equations.B, **labels, graph=graph, E=equations.E)
+    with source.blaming(*names, "graph"):
+        return make_network(equations.A, equations.B, **labels, graph=graph, E=equations.E, C=C)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep.analysis.cost import taps_cost
-from twostep.errors import InputError
+from twostep.errors import InputError, Skipped
 from twostep.local.limits import require_dense
 from twostep.model import checks
 from twostep.model.controller import Controller, Design
@@ -23,6 +23,7 @@ from twostep.solvers.hinf_lmi import hinf_term, lmi_solver
 from twostep.solvers.program import Term, minimise_taps, require_modest, total
 from twostep.solvers.structured_fir import structured_fir
 from twostep.solvers.units import Units
+from twostep.synthesis.steps.output_fir import output_fir
 
 if TYPE_CHECKING:
     from twostep.solvers.expressions import Unknowns
@@ -101,6 +102,10 @@ def design_fir(
     if np.isinf(locality.reach(live)):
         require_dense(plant, "a closed loop without locality")
     with phase("step_one"):
+        if plant.output_feedback:
+            if not objective.quadratic:
+                raise Skipped("four-map SLS minimises H2² only; leave method.objective as it is")
+            return output_fir(plant, locality, live, horizon + 1, solver, objective.h2)
         by_columns = locality.unconstrained or is_diagonal(plant.covariance)
         structured = objective.quadratic and by_columns
         if structured and solver.prefers_structured:

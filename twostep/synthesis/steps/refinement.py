@@ -4,25 +4,25 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from twostep.analysis.stability import STABLE_RADIUS, loop_radius
 from twostep.analysis.verdict import is_stable, radius_or_bound
 from twostep.errors import InputError
-from twostep.linalg.eigenvalues import radius
 from twostep.model import checks
 from twostep.model.checks import Array
 from twostep.model.controller import Controller
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import Locality, make_support
-from twostep.model.taps import require_fit
 from twostep.monitor import progress
+from twostep.optimum.lqg import optimal_radius
 from twostep.optimum.lqr import Lqr, dense_lqr, known_lqr
 from twostep.solvers.descent import Point, l_bfgs, levenberg_marquardt
+from twostep.solvers.output_cost import OutputCost
 from twostep.solvers.true_cost import TrueCost
 from twostep.synthesis.steps.informed_columns import inverse_curvature
 
@@ -38,6 +38,7 @@ _CALM_PRICE = 1e-5  # the share of the cost that may be given up for it
 # The preconditioner weighs Delta as the start's design did, within these. The farther a start is
 # from the optimum, the more the cost curves along Delta.
 _CURVATURE_WEIGHTS = (1e-5, 1e-2)
+_RENEWAL = 100  # steps after which output feedback's preconditioner is made anew
 
 _DISCOUNTS = 40  # rounds of the search for a stable start
 _DISCOUNTED_RADIUS = 0.97  # closer to 1 presses harder on the slowest mode, in a stiffer descent
@@ -109,8 +110,8 @@ def refine(
         >>> round(twostep.evaluate(plant, controller).lqr_cost_ratio, 4)
         1.0137
     """
-    plant = as_state_feedback(plant)
-    require_fit("start", plant, start.Mc)
+    plant = as_plant(plant)
+    start.require_fit(plant, "start")
     locality = locality or start.design.locality
     if locality is None:
         raise InputError("refine needs a locality, as start does not carry one")
@@ -118,7 +119,8 @@ def refine(
         checks.whole("max_iterations", max_iterations), checks.number("tolerance", tolerance)
     )
     support = make_support(plant.network, locality, start.order)
-    for tap, pattern in zip(start.Rc + start.Mc, support.R + support.M, strict=True):
+    patterns = (*support.R, *support.M, *(support.L or ()), *(support.D or ()))
+    for tap, pattern in zip(sum(start.taps.values(), ()), patterns, strict=True):
         if (tap.astype(bool) > pattern).nnz:
             raise InputError("start has entries outside the support")
     return refined(plant, start, locality, stop)
@@ -134,7 +136,7 @@ def refined(plant: Plant, start: Controller, locality: Locality, stop: Stop) -> 
     path = descent.path(descent.cost.entries(stable), _CALM, stop)
     if math.isinf(path[0].cost):
         note = "the loop is too large and too slow to refine, so this is its start"
-        return Controller(stable.Rc, stable.Mc, replace(start.design, locality=locality, note=note))
+        return Controller(design=replace(start.design, locality=locality, note=note), **stable.taps)
     # The descent on windows does not see a mode that no disturbance excites.
     while not descent.cost.dense and len(path) > 1 and is_stable(descent.loop(path[-1])) is False:
         del path[len(path) // 2 :]
@@ -151,8 +153,7 @@ def refined(plant: Plant, start: Controller, locality: Locality, stop: Stop) -> 
         metrics=found | ({"discount_rounds": len(rounds)} if rounds else {}),
         history=(*rounds, *({"descent_lqr_cost": float(cost)} for cost in costs)),
     )
-    result = descent.cost.controller(best.entries)
-    return Controller(result.Rc, result.Mc, design)
+    return Controller(design=design, **descent.cost.controller(best.entries).taps)
 
 
 class _Descent:
@@ -162,7 +163,10 @@ class _Descent:
         self, plant: Plant, locality: Locality, start: Controller, riccati: Array | None = None
     ) -> None:
         self._plant, self._locality, self._order = plant, locality, start.order
-        self.cost = TrueCost(plant, make_support(plant.network, locality, start.order), start)
+        support = make_support(plant.network, locality, start.order)
+        self.cost: TrueCost | OutputCost = (OutputCost if plant.output_feedback else TrueCost)(
+            plant, support, start
+        )
         own_weight = start.design.metrics.get("delta_weight", _CURVATURE_WEIGHTS[1])
         self._weight = float(np.clip(own_weight, *_CURVATURE_WEIGHTS))
         self._optimal: Lqr | None = None
@@ -189,6 +193,8 @@ class _Descent:
     def _iterates(self, start: Point) -> Iterator[Point]:
         if self.cost.has_curvature:
             return levenberg_marquardt(self.cost, self.cost.curvature, start)
+        if isinstance(self.cost, OutputCost):
+            return _renewed_l_bfgs(self.cost, start)
         known = self._optimal.P if self._optimal else None
         inverse = inverse_curvature(self._plant, self._locality, self._order, self._weight, known)
         return l_bfgs(self.cost, lambda gradient: inverse @ gradient, start)
@@ -198,7 +204,7 @@ class _Descent:
         if not (self._optimal and self.cost.has_curvature):
             return best
         slowest = loop_radius(self.loop(best))
-        optimum = radius(self._plant.A + self._plant.B @ self._optimal.K)
+        optimum = optimal_radius(self._plant, self._optimal)
         if slowest < _RESTLESS or 1 - optimum < 2 * (1 - slowest):
             return best
         for share in _CALMER:
@@ -206,6 +212,16 @@ class _Descent:
             if point.cost <= min(best.cost * (1 + _CALM_PRICE), ceiling):
                 return point if 1 - loop_radius(self.loop(point)) >= 2 * (1 - slowest) else best
         return best
+
+
+def _renewed_l_bfgs(cost: OutputCost, here: Point) -> Iterator[Point]:
+    """L-BFGS with a preconditioner that follows delta, whose meaning changes with the gains."""
+    while True:
+        start = here
+        for here in islice(l_bfgs(cost, cost.preconditioner(start.entries), start), _RENEWAL):
+            yield here
+        if here is start:
+            return
 
 
 def _stabilised(
@@ -221,7 +237,7 @@ def _stabilised(
             return None, rounds
         discount = (1 - (1 - _DISCOUNTED_RADIUS) / 2**stalls) / slowest
         rounds.append({"discount": discount, "discount_radius": slowest})
-        easier = replace(plant, A=discount * plant.A, B=discount * plant.B, W=None)
+        easier = replace(plant, A=discount * plant.A, B=discount * plant.B, W=None, V=None, S=None)
         start = _discounted(controller, discount)
         descent = _Descent(easier, locality, start)
         brief = replace(_ROUND, deadline=stop.deadline)
@@ -232,7 +248,5 @@ def _stabilised(
 
 def _discounted(controller: Controller, discount: float) -> Controller:
     """On the plant `discount (A, B)`, these taps have the same poles times `discount`."""
-    Rc, Mc = (
-        [discount**k * tap for k, tap in enumerate(taps)] for taps in (controller.Rc, controller.Mc)
-    )
-    return Controller(Rc, Mc)
+    scaled = controller.with_taps(lambda taps: [discount**k * tap for k, tap in enumerate(taps)])
+    return Controller(design=None, **scaled.taps)

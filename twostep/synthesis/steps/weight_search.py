@@ -46,7 +46,8 @@ def best_weight(
 
     def candidates() -> Iterator[tuple[int, Controller]]:
         best = _least(cost, nearest(_FIRST_WEIGHT), len(weights))
-        if best > 0 and math.isinf(cost(best - 1)) and cost(best + 1) > cost(best) * (1 + _STEEP):
+        by_columns = best > 0 and not plant.output_feedback
+        if by_columns and math.isinf(cost(best - 1)) and cost(best + 1) > cost(best) * (1 + _STEEP):
             for controller in _spot_by_spot(plant, design, best - 1, len(weights), cost(best)):
                 yield best - 1, controller
         # The probes can miss one unstable spot in a large plant. A heavier weight then mends it.

@@ -13,7 +13,7 @@ from matplotlib.patches import Polygon
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from twostep.harness.report.plots import canvas, marks
-from twostep.harness.report.plots.measures import COST, Measure, lower_bounds
+from twostep.harness.report.plots.measures import Measure, lower_bounds
 from twostep.harness.report.plots.style import LETTERS, Style, series_styles
 from twostep.harness.report.runs import SEED, Runs
 
@@ -82,7 +82,7 @@ def against(
     titles = [canvas.heading(name, canvas.TITLE_CHARACTERS // across) for name in shown]
     make_room(figure, grid, rows, titles)
     figure.supxlabel(along.label)
-    figure.supylabel(measure.label)
+    figure.supylabel(measure.title(runs))
     add_legend(figure, runs, styles, [measure])
     return figure, remarks(runs, along) + canvas.panels_left_out(len(problems))
 
@@ -91,7 +91,7 @@ def scale(
     axes: Axes, runs: Runs, along: Abscissa, measure: Measure, also: Sequence[float] = ()
 ) -> None:
     """Scale both axes for the runs, and for the values that will `also` be drawn."""
-    values = [*measure.values(runs), *(lower_bounds(runs) if measure is COST else ()), *also]
+    values = [*measure.values(runs), *lower_bounds(runs, measure).dropna(), *also]
     measure.scale(axes, "y", pd.Series(values, dtype=float))
     Measure("", along.label, log=along.log).scale(axes, "x", along.x)
     if along.ticks:
@@ -117,8 +117,9 @@ def draw(
         for place, statuses in each.tags["status"][~each.solved].groupby(x):
             _mark_unsolved(axes, place, stacked[place], statuses, styles[name])
             stacked[place] += 1
-    if measure is COST:
-        _draw_bound(axes, lower_bounds(runs).groupby(along.x[runs.tags.index]).median().dropna())
+    if measure.bound:
+        bounds = lower_bounds(runs, measure)
+        _draw_bound(axes, bounds.groupby(along.x[runs.tags.index]).median().dropna())
     return max(stacked.values(), default=0)
 
 
@@ -134,7 +135,7 @@ def add_legend(
     figure: Figure, runs: Runs, styles: Mapping[str, Style], measures: Sequence[Measure]
 ) -> None:
     """The series, and then every other mark that occurs."""
-    bound = marks.bound_entry(lower_bounds(runs)) if COST in measures else {}
+    bound = marks.bound_entry(lower_bounds(runs)) if any(each.bound for each in measures) else {}
     others = marks.inexact_entry(runs, measures) | marks.status_entries(runs)
     canvas.legend(figure, marks.series_entries(styles) | bound | others)
 

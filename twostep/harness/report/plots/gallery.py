@@ -18,7 +18,7 @@ _MOST_CONTROLLERS = 4  # side by side across a page
 
 def gallery(runs: Runs, designs: Designs, note: Warn) -> Iterator[Plot]:
     """Both heat maps for the best problem whose designs can be had, or a `note` on why none can."""
-    scored = runs.metric("delta_norm").notna() & runs.tags["status"].isin(["solved", "unstable"])
+    scored = runs.metric("l1_norm").notna() & runs.tags["status"].isin(["solved", "unstable"])
     problems = runs[scored].split(runs.problem_keys)
     cause = None
     for problem, each in sorted(problems.items(), key=lambda item: _preference(item[1])):
@@ -53,6 +53,8 @@ def _heat_maps(plant: Plant, controllers: dict[str, Controller], which: str) -> 
     responses = {name: maps.response(plant, each) for name, each in controllers.items()}
     yield Plot("response", "Impulse response", caption + which, maps.responses(responses))
     caption = "The entries of each tap, Rc above Mc; white is exactly 0, and needs no link."
+    if plant.output_feedback:
+        caption += " To the right of the line are Lc above Dc, which read the outputs."
     if max(controller.order for controller in controllers.values()) > maps.SINGLE_TAPS + 1:
         caption += " The last row has each entry's largest magnitude over the later taps."
     yield Plot("taps", "Sparsity of the taps", caption + which, maps.taps(plant, controllers))

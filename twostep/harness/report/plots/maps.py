@@ -71,14 +71,21 @@ def taps(plant: Plant, controllers: Mapping[str, Controller]) -> Figure:
             shown = slice(row, row + 1 if row < SINGLE_TAPS else None)
             image = _heat_map(axes, _largest_entries(controller, shown), first_column=1)
             axes.axhline(plant.n + 0.5, color=GREY, lw=0.6)
+            if plant.output_feedback:
+                axes.axvline(plant.n + 0.5, color=GREY, lw=0.6)
             axes.tick_params("y", length=0)
             if row >= controller.order:
                 middle = {"ha": "center", "va": "center", "transform": axes.transAxes}
                 axes.text(0.5, 0.6, "no such tap", style="italic", color=GREY, **middle)
         column[0].set_title(_title(name, count))
-        column[-1].set_xlabel("state")
+        if plant.output_feedback:
+            middles = [(plant.n + 1) / 2, plant.n + (plant.p + 1) / 2]
+            column[-1].set_xticks(middles, ["δ", "y"])
+        else:
+            column[-1].set_xlabel("state")
     for row, axes in enumerate(grid[:, 0]):
-        axes.set_yticks([(plant.n + 1) / 2, plant.n + (plant.m + 1) / 2], ["$R_c$", "$M_c$"])
+        names = ["$R_c, L_c$", "$M_c, D_c$"] if plant.output_feedback else ["$R_c$", "$M_c$"]
+        axes.set_yticks([(plant.n + 1) / 2, plant.n + (plant.m + 1) / 2], names)
         several = row == rows - 1 and order > rows
         axes.set_ylabel(f"taps {row + 1} to {order}" if several else f"tap {row + 1}")
     _colour_bar(figure, image, list(grid.flat), shrink=min(1, _TALLEST_BAR / height))
@@ -91,11 +98,11 @@ def magnitudes(values: Array) -> Array:
 
 
 def _largest_entries(controller: Controller, shown: slice) -> Array:
-    """Each entry of Rc above Mc at its largest over these taps; zero if there are none."""
-    m, n = controller.Mc[0].shape
-    largest = np.zeros((n + m, n))
-    for Rc, Mc in zip(controller.Rc[shown], controller.Mc[shown], strict=True):
-        largest = np.maximum(largest, abs(np.vstack([Rc.toarray(), Mc.toarray()])))
+    """Each entry of a tap's block at its largest over these taps; zero if there are none."""
+    blocks = controller.blocks
+    largest = np.zeros(blocks[0].shape)
+    for block in blocks[shown]:
+        largest = np.maximum(largest, abs(block.toarray()))
     return largest
 
 

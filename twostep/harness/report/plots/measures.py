@@ -35,6 +35,7 @@ class Measure:
         origin: is subtracted from the metric, so that a ratio can be shown as its excess over 1.
         floor: below this, a log scale turns linear so as to reach 0.
         log: whether the scale is logarithmic; None lets the values decide.
+        bound: the metric that bounds this one from below, if there is one.
     """
 
     metric: str
@@ -43,6 +44,11 @@ class Measure:
     origin: float = 0.0
     floor: float = 1e-16
     log: bool | None = None
+    bound: str | None = None
+
+    def title(self, runs: Runs) -> str:
+        """The label, with the name of the optimum that these runs are measured against."""
+        return self.label.replace("LQR", runs.optimum).replace("optimum optimum", "optimum")
 
     def values(self, runs: Runs) -> pd.Series:
         """NaN for a run that is not solved. Its bound stands in for a radius out of reach."""
@@ -79,7 +85,15 @@ class Measure:
         axis.set_major_formatter(FuncFormatter(lambda value, _: self.tick(value)))
 
 
-COST = Measure("lqr_cost_ratio", "cost above the LQR optimum", _percent, origin=1, floor=1e-3)
+COST = Measure(
+    "lqr_cost_ratio",
+    "cost above the LQR optimum",
+    _percent,
+    origin=1,
+    floor=1e-3,
+    bound="lqr_lower_bound_ratio",
+)
+PLAIN_COST = Measure("lqr_cost", "cost", log=True, bound="lqr_lower_bound")
 HINF = Measure(
     "hinf_ratio", r"$\mathcal{H}_\infty$ norm above its optimum", _percent, origin=1, log=False
 )
@@ -98,6 +112,6 @@ def measure_of(metric: str) -> Measure:
     return next((each for each in known if each.metric == metric), other)
 
 
-def lower_bounds(runs: Runs) -> pd.Series:
-    """The lower bound of each run, on the axis of `COST`."""
-    return runs.metric("lqr_lower_bound_ratio") - COST.origin
+def lower_bounds(runs: Runs, measure: Measure = COST) -> pd.Series:
+    """The lower bound of each run on the measure's axis; all NaN if the measure has none."""
+    return runs.metric(measure.bound or "") - measure.origin

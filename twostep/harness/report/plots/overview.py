@@ -36,6 +36,7 @@ def overview(runs: Runs) -> Iterator[Plot]:
         measure.scale(axes, "x", pd.concat([measure.values(runs), paper, *also]))
         axes.plot(paper, rows[paper.index], **_PUBLISHED)
         _draw_rows(axes, series, rows, measure)
+        axes.set_xlabel(measure.title(runs))
     cost_panel, radius_panel, _ = grid
     if bounds.notna().any():
         cost_panel.axvline(bounds.median(), **marks.BOUND_LINE)
@@ -72,7 +73,7 @@ def cost_against_norm(runs: Runs) -> Iterator[Plot]:
         crowded = any(len(line) > _ROOMY_CHARACTERS // across for line in title.splitlines())
         axes.set_title(title, fontsize="small" if crowded else "medium")
     figure.supxlabel(NORM.label)
-    figure.supylabel(COST.label)
+    figure.supylabel(COST.title(runs))
     drawn = set(runs.labels["method"][COST.values(runs).notna()])
     entries = marks.series_entries({k: v for k, v in styles.items() if k in drawn}, lines=False)
     entries |= marks.bound_entry(pd.concat(bounds.values()))
@@ -88,7 +89,6 @@ def _draw_rows(axes: Axes, series: dict[str, Runs], rows: pd.Series, measure: Me
     for each in series.values():
         x, y = measure.values(each), rows[each.tags.index]
         marks.points(axes, x, y, method_style(each.method), measure.inexact(each))
-    axes.set_xlabel(measure.label)
     axes.tick_params("y", length=0)
     axes.spines["left"].set_visible(False)
     axes.margins(x=_MARGIN)

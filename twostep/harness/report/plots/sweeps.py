@@ -12,13 +12,15 @@ from twostep.harness.report.names import file_name
 from twostep.harness.report.plots import curves, marks, measures
 from twostep.harness.report.plots.canvas import Plot, literal, panels
 from twostep.harness.report.plots.curves import Abscissa, abscissa
-from twostep.harness.report.plots.measures import COST, NORM, RADIUS, TIME
+from twostep.harness.report.plots.measures import COST, NORM, PLAIN_COST, RADIUS, TIME
 from twostep.harness.report.plots.style import BLACK, series_styles
 from twostep.harness.report.runs import ORDER, SEED, Runs, number
 
 _SIZE_KEYS = ("plant.n", "plant.rows", "plant.cols", "plant.case", "plant.path")
 # The keys of the constraint, in which null means no limit, with their names on an axis.
 _LIMITS = {"constraint.hops": "hops", "constraint.delay": "delay", "constraint.speed": "speed"}
+# The sensors move the optimum itself, so a ratio to it would hide what they are worth.
+_SENSORS = {"plant.sensor_density": "sensor density", "plant.sensor_noise": "sensor noise"}
 _MOST_SERIES = 24  # more lines cannot be told apart
 _ORDER_LABEL = "controller order $T_c$"
 
@@ -61,8 +63,8 @@ def costs(runs: Runs) -> Iterator[Plot]:
     keys += [key for key in runs.keys if key not in (*_LIMITS, SEED)]
     for key in keys:
         if along := _along(runs, key):
-            name = _LIMITS.get(key) or short_keys(runs.keys)[key]
-            figure, remarks = curves.against(runs, along, COST)
+            name = _LIMITS.get(key) or _SENSORS.get(key) or short_keys(runs.keys)[key]
+            figure, remarks = curves.against(runs, along, PLAIN_COST if key in _SENSORS else COST)
             caption = "The infinite-horizon cost of each implemented controller."
             if measures.lower_bounds(runs).notna().any():
                 caption += " None that obeys the constraint can be below the lower bound."
@@ -120,5 +122,5 @@ def _along(runs: Runs, key: str) -> Abscissa | None:
         return None
     if runs.names([other for other in runs.method_keys if other != key]).nunique() > _MOST_SERIES:
         return None
-    label = _ORDER_LABEL if key == ORDER else _LIMITS.get(key) or literal(key)
+    label = _ORDER_LABEL if key == ORDER else (_LIMITS | _SENSORS).get(key) or literal(key)
     return abscissa(key, label, values)

@@ -75,7 +75,8 @@ def _columns(runs: Runs, rows: Sequence[Published | None]) -> Iterator[tuple[Col
         further = ["hinf_ratio", *further]
     for metric in [*_METRICS, *further, "solve_time_s"]:
         named = quantity(metric)
-        column = Column(named.title, _cells(runs, metric), True, named.latex, wide=metric in _WIDE)
+        title = named.title.replace("LQR", runs.optimum)
+        column = Column(title, _cells(runs, metric), True, named.latex, wide=metric in _WIDE)
         theirs = [_published_cell(row, metric) for row in rows]
         known = any(cell.text != MISSING for cell in theirs)
         yield column, [Column("paper", theirs, numeric=True, aside=True)] if known else []

@@ -1,0 +1,2 @@
+# Five nodes, each of which measures the sum of the states up to its own, and hears all before it.
+_target_: twostep.lower_triangular

@@ -1,0 +1,45 @@
+"""Small problems of output feedback from the literature, whose optimum on the network is known."""
+
+import numpy as np
+
+from twostep.model.plant import Plant, make_plant
+
+
+def three_players() -> Plant:
+    """Three unstable players in a row, after Lamperski and Doyle (2015).
+
+    Each has a second state, without cost, that holds its last step's `x + noise` and is measured
+    exactly. At 2 hops, speed 1 and delay 1, the least H2 norm is 34.930407.
+
+    Returns:
+        The plant, with the three players' own states first.
+
+    Example:
+        >>> round(twostep.lqg(twostep.three_players()).cost ** 0.5, 6)
+        24.236817
+    """
+    A, one, zero = np.array([[1.5, 1, 0], [1, 1.5, 1], [0, 1, 1.5]]), np.eye(3), np.zeros((3, 3))
+    return make_plant(
+        np.block([[A, zero], [one, zero]]),
+        np.vstack([one, zero]),
+        Q=[1, 1, 1, 0, 0, 0],
+        C=np.hstack([zero, one]),
+        V=0,
+        state_node=[1, 2, 3, 1, 2, 3],
+    )
+
+
+def lower_triangular() -> Plant:
+    """Five nodes that each hear all before them, after Furieri et al. (arXiv:1903.03828).
+
+    Output i is the sum of the first i states. At 1 hop, the least H2 norm is 6.726828.
+
+    Returns:
+        The plant, in which node i owns state, input and output i.
+
+    Example:
+        >>> round(twostep.lqg(twostep.lower_triangular()).cost ** 0.5, 6)
+        5.669596
+    """
+    A, B, C = np.diag([0.5, 2, 0.5, 0.5, 2]), np.diag([0.1, 1, 0.1, 0.1, 1]), np.tri(5)
+    return make_plant(A, B, Q=C.T @ C, W=B @ B.T, C=C, output_node=range(1, 6), graph=C)
