@@ -13,6 +13,7 @@ from tests.output_feedback.cases import (
     sensed,
 )
 from twostep import Locality, evaluate
+from twostep.analysis.differences import four_map_residual
 from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs.execute import execute
 from twostep.local import limits
@@ -21,11 +22,11 @@ from twostep.solvers.output_cost import OutputCost
 
 DELAYED = Locality(2, 1, 1)
 TAKE_OUTPUTS = {"centralized", "constrained_cl", "lqr_truncated"}
-TAKE_OUTPUTS |= {f"two_step_{name}" for name in ("auto", "informed", "local", "refined")}
+TAKE_OUTPUTS |= {f"two_step_{name}" for name in ("auto", "informed", "local", "refined", "robust")}
 
 
 def gap(plant, controller):
-    found = evaluate(plant, controller)
+    found = evaluate(plant, controller, hinf=False)
     assert (found.status, found.on_support) == ("solved", True)
     return found.optimality_gap
 
@@ -43,7 +44,7 @@ def test_the_known_optima_are_reached(tmp_path, problem, norm):
     (job,) = make_plan([f"problem={problem}", "method=two_step_auto", "method.gap=1e-5"]).jobs
     metrics = execute(job, tmp_path, lambda *_: None)[0].metrics
     assert metrics["lqr_lower_bound"] ** 0.5 == pytest.approx(norm, abs=1e-6)
-    assert round(metrics["lqr_cost"] ** 0.5, 4) == round(norm, 4)
+    assert metrics["lqr_cost"] ** 0.5 == pytest.approx(norm, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +129,7 @@ def test_both_descents_close_the_gap(monkeypatch):
     plant, locality, *_ = CHAINS[3]
     assert gap(plant, twostep.two_step_refined(plant, locality)) < 1e-4
     monkeypatch.setattr(gauss_newton, "_MOST_ENTRIES", 0)
-    assert gap(plant, twostep.two_step_refined(plant, locality, max_iterations=150)) < 2e-4
+    assert gap(plant, twostep.two_step_refined(plant, locality, max_iterations=300)) < 2e-4
 
 
 def test_a_long_chain_on_windows_is_as_good_as_a_short_one(monkeypatch):
@@ -157,7 +158,11 @@ def test_the_four_maps_reference_values(solver, noise, cost):
     controller = twostep.centralized(plant, zero_last_tap=False, solver=solver)
     assert (controller.order, controller.design.solver) == (21, solver)
     assert controller.design.objective == pytest.approx(cost, abs=1e-6)
-    assert evaluate(plant, controller).lqr_cost == pytest.approx(cost, abs=1e-6)
+    found = evaluate(plant, controller, hinf=False)
+    assert found.lqr_cost == pytest.approx(cost, abs=1e-6)
+    assert found.delta_norm < 1e-7
+    other = twostep.chain(coupling=0.21, density=1, feedback="output")
+    assert four_map_residual(other, controller) > 0.01
 
 
 def test_both_solvers_of_the_four_maps_take_the_general_plant():

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -41,6 +43,16 @@ def test_windows_give_the_gradient_of_the_lyapunov_equations():
     assert np.linalg.norm(approximate - gradient) <= 1e-4 * np.linalg.norm(gradient)
 
 
+def test_windows_are_fitted_to_a_disturbance_that_strikes_only_some_states():
+    chain = twostep.chain(280, rho=0.8)
+    plant = twostep.make_plant(chain.A, chain.B, W=np.arange(280) % 2)
+    start = twostep.lqr_truncated(plant, PAPER)
+    support = twostep.make_support(plant.network, PAPER, 1)
+    exact, local = (TrueCost(plant, support, start, dense) for dense in (True, False))
+    entries = exact.entries(start)
+    assert local(entries).cost == pytest.approx(exact(entries).cost, rel=1e-6)
+
+
 @pytest.mark.parametrize("dense", [True, False])
 def test_an_unstable_controller_costs_infinity(dense):
     plant = twostep.chain()
@@ -63,4 +75,7 @@ def test_the_gauss_newton_matrix_is_that_of_the_impulse_response(seed, order):
     )
     change = np.concatenate([up.x - down.x, up.u - down.u], axis=1) / 2e-6
     form = np.sum(change * (plant.stage_weight.toarray() @ change @ plant.covariance.toarray()))
-    assert step @ cost.curvature(entries) @ step == pytest.approx(2 * form, rel=0.01)
+    # The descent's own grid of frequencies is coarse on purpose, and can be 1% off by itself.
+    with mock.patch("twostep.solvers.gauss_newton._LEAST_FREQUENCIES", 40):
+        curvature = cost.curvature(entries)
+    assert step @ curvature @ step == pytest.approx(2 * form, rel=0.01)

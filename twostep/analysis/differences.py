@@ -10,6 +10,7 @@ from twostep.analysis import norms
 from twostep.local.loops import fastest_form
 from twostep.model.checks import Array
 from twostep.model.closed_loop import ClosedLoop
+from twostep.model.controller import Controller
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.taps import require_fit, residual, stack
@@ -78,3 +79,15 @@ def truncation_error(plant: Plant, desired: ClosedLoop) -> float:
     """
     require_fit("the desired closed loop", plant, desired.Phi_u)
     return norms.l1_induced(residual(plant, desired.Phi_x, desired.Phi_u))
+
+
+def four_map_residual(plant: Plant, controller: Controller) -> float:
+    """‖Delta‖∞ of output feedback: how far its taps are from four maps that the plant can have."""
+    Rc, Mc, Lc, Dc = controller.taps.values()
+    of_v = residual(plant, tuple(-tap for tap in Lc), Dc)
+    before = (0 * Mc[0], *Mc[:-1])  # the last tap of Mc is zero, as that of Rc is
+    of_rows = tuple(
+        M_k - M_before @ plant.A - D_k @ plant.output_matrix
+        for M_k, M_before, D_k in zip(Mc, before, Dc, strict=True)
+    )
+    return max(map(norms.l1_induced, (residual(plant, Rc, Mc), of_v, of_rows)))

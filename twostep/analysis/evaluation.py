@@ -10,7 +10,12 @@ import numpy as np
 from twostep.analysis import norms
 from twostep.analysis.advice import USUAL_ADVICE, obstacles, slow_mode
 from twostep.analysis.communication import communication_needs
-from twostep.analysis.differences import fir_difference, lqr_difference, truncation_error
+from twostep.analysis.differences import (
+    fir_difference,
+    four_map_residual,
+    lqr_difference,
+    truncation_error,
+)
 from twostep.analysis.hinf import hinf_metrics
 from twostep.analysis.verdict import judge, loop_cost
 from twostep.linalg.balancing import balancing_scales, rescaled
@@ -137,6 +142,8 @@ def evaluate(
     }
     if design.desired is not None:
         found["truncation_error"] = truncation_error(plant, design.desired)
+    if design.exact and plant.output_feedback:  # its loop is scored as it runs, whatever this is
+        found["delta_norm"] = four_map_residual(plant, controller)
     if (
         design.exact
         and (delta_norm or 0) > EXACT_RESIDUAL

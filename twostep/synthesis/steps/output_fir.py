@@ -33,7 +33,7 @@ def output_fir(
         float((each * (plant.stage_weight @ each)).sum()) for each in (tap @ noise for tap in Phi)
     )
     name = solver.convex_name if free is None else "structured"
-    return _implemented(plant.n, Phi, order, Design(name, weight * cost, locality))
+    return _implemented(plant.n, Phi, order, Design(name, weight * cost, locality, exact=True))
 
 
 def _implemented(n: int, Phi: Sequence[Sparse], order: int, design: Design) -> Controller:
