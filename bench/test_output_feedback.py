@@ -47,7 +47,9 @@ def test_ten_thousand_states(benchmark):
 
 def test_four_maps_at_thirty_states(benchmark):
     plant = twostep.chain(30, coupling=0.2, density=1, feedback="output")
-    controller = benchmark.pedantic(twostep.centralized, (plant,), rounds=3)
+    start, rounds = time.process_time(), 3
+    controller = benchmark.pedantic(twostep.centralized, (plant,), rounds=rounds)
+    benchmark.extra_info["design_s"] = (time.process_time() - start) / rounds
     assert controller.design.solver == "structured"
     assert twostep.evaluate(plant, controller).lqr_cost == pytest.approx(
         controller.design.objective
