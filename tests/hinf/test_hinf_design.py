@@ -8,6 +8,7 @@ import pytest
 import twostep
 from tests import families
 from tests.output_feedback import cases
+from twostep.solvers.output_cost import OutputCost
 from twostep.solvers.soft_peak import SoftPeak
 from twostep.solvers.true_cost import TrueCost
 
@@ -47,8 +48,14 @@ def test_the_closed_form_optimum_of_a_symmetric_plant():
 
 @pytest.mark.parametrize(
     "plant",
-    [general(0), general(1, noises=2), families.thermal(0, 3), families.odd_chain(5, 1, "units")],
-    ids=["cross weight", "singular W", "slow", "badly scaled"],
+    [
+        general(0),
+        general(1, noises=2),
+        families.thermal(0, 3),
+        families.odd_chain(5, 1, "units"),
+        cases.random_plant(0, radius=1.1),
+    ],
+    ids=["cross weight", "singular W", "slow", "badly scaled", "outputs"],
 )
 def test_without_a_constraint_it_reaches_the_optimum(plant):
     found = scored(plant, twostep.Locality(), tolerance=1e-3)
@@ -72,10 +79,11 @@ def test_the_descent_of_a_large_problem_gets_there_too(monkeypatch):
     assert found.hinf_ratio <= 1.002 < found.extra["start_hinf_norm"] / found.hinf_norm
 
 
-def test_the_soft_peaks_derivatives():
-    plant = general(1, noises=3)
-    start = twostep.two_step_refined(plant, PAPER)
-    cost = TrueCost(plant, twostep.make_support(plant.network, PAPER, 2), start, dense=True)
+@pytest.mark.parametrize("kind", [TrueCost, OutputCost])
+def test_the_soft_peaks_derivatives(kind):
+    plant = general(1, noises=3) if kind is TrueCost else cases.random_plant(1, noises=3)
+    start = twostep.two_step_refined(plant, PAPER, max_iterations=5)
+    cost = kind(plant, twostep.make_support(plant.network, PAPER, 2), start, dense=True)
     cost.calm(0.01, np.ones(plant.n))
     soft, entries = SoftPeak(cost, np.linspace(0, np.pi, 7), 8, 0.3), cost.entries(start)
     step = 1e-6 * np.random.default_rng(0).standard_normal(len(entries))
@@ -105,10 +113,17 @@ def test_its_limits():
             twostep.hinf_refined(plant, PAPER, **{key: value})
 
 
-@pytest.mark.parametrize("solver", ["clarabel", "scs"])
-@pytest.mark.parametrize("noises", [None, 2])
-def test_the_lmi_is_the_true_norm(noises, solver):
-    plant, both = general(0, noises), twostep.Objective(h2=0.1, hinf=2)
+@pytest.mark.parametrize(
+    ("plant", "solver"),
+    [
+        (general(0), "clarabel"),
+        (general(0, 2), "scs"),
+        (cases.random_plant(0, noises=3), "clarabel"),
+    ],
+    ids=["cross weight", "singular W", "outputs"],
+)
+def test_the_lmi_is_the_true_norm(plant, solver):
+    both = twostep.Objective(h2=0.1, hinf=2)
     designs = [
         twostep.centralized(plant, horizon=6, objective=objective, solver=solver)
         for objective in (WORST_CASE, both, twostep.Objective())

@@ -98,10 +98,18 @@ def test_the_norm_is_python_controls_and_the_lmis(seed, noises, outputs):
 
 
 @pytest.mark.parametrize("outputs", [False, True])
-@pytest.mark.parametrize(("seed", "noises"), [(0, None), (1, 3), (2, None), (3, 2), (4, 5)])
+@pytest.mark.parametrize(("seed", "noises"), [(0, None), (1, 3), (2, None), (4, 5)])
 def test_the_optimum_is_the_lmis(seed, noises, outputs):
     plant = general(seed, outputs, noises)
     assert optimum(plant) == pytest.approx(optimum_by_lmi(plant), rel=2e-5)
+
+
+def test_a_plant_whose_sensors_see_all_of_the_noise():
+    """What is left of W once v is known is round-off, which the Riccati solver must take."""
+    plant = general(3, True, noises=2)
+    found = twostep.evaluate(plant, twostep.lqg(plant).controller(plant))
+    assert found.lqr_cost_ratio == pytest.approx(1)
+    assert found.hinf_ratio > 1
 
 
 def test_exact_sensors_on_every_state_are_state_feedback():

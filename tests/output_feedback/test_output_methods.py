@@ -21,7 +21,7 @@ from twostep.solvers import gauss_newton, output_rows
 from twostep.solvers.output_cost import OutputCost
 
 DELAYED = Locality(2, 1, 1)
-TAKE_OUTPUTS = {"centralized", "constrained_cl", "lqr_truncated"}
+TAKE_OUTPUTS = {"hinf_refined", "centralized", "constrained_cl", "lqr_truncated"}
 TAKE_OUTPUTS |= {f"two_step_{name}" for name in ("auto", "informed", "local", "refined", "robust")}
 
 
@@ -207,7 +207,7 @@ def test_every_other_method_is_skipped_with_the_one_to_use(tmp_path):
 
 def test_options_of_state_feedback_alone_are_skipped():
     plant = CHAINS[0][0]
-    with pytest.raises(twostep.Skipped, match="H2² only"):
+    with pytest.raises(twostep.Skipped, match=r"only objective\.h2 and hinf"):
         twostep.centralized(plant, objective=twostep.Objective(l1=1))
     with pytest.raises(twostep.Skipped, match="l1_weight is for state feedback"):
         twostep.two_step_local(plant, l1_weight=1)

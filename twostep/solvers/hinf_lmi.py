@@ -10,6 +10,7 @@ where the zeros beside X are one tap wide. So the norm is the least largest eige
 """
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,7 +39,14 @@ def hinf_term(z: "Unknowns") -> Any:
         return cp.Constant(0.0)
     size = math.sqrt(z.units.largest_variance(plant.covariance))  # keeps X at a size of about 1
     weighted, noise = z.taps.times(weight_root(plant)), cp.Constant(plant.noise / size)
-    taps = [weighted.matrix(k + 1) @ noise for k in range(count)]
+    return size * fir_norm([weighted.matrix(k + 1) @ noise for k in range(count)])
+
+
+def fir_norm(taps: Sequence[Any]) -> Any:
+    """The same for any taps, given as cvxpy matrices whose entries are of about size 1."""
+    import cvxpy as cp
+
+    count = len(taps)
     if taps[0].shape[0] < taps[0].shape[1]:  # the transpose has the same norm, in fewer rows
         taps = [tap.T for tap in taps]
     (height, width), H = taps[0].shape, math.sqrt(count) * cp.hstack(taps)
@@ -47,12 +55,12 @@ def hinf_term(z: "Unknowns") -> Any:
         X = cp.Variable((memory, memory), symmetric=True)
         now, then = (cp.Constant(sp.eye_array(memory, count * width, k=k)) for k in (0, width))
         stored = now.T @ X @ now - then.T @ X @ then
-    return size * cp.lambda_max(cp.bmat([[stored, H.T], [H, np.zeros((height, height))]]))
+    return cp.lambda_max(cp.bmat([[stored, H.T], [H, np.zeros((height, height))]]))
 
 
 def lmi_solver(plant: Plant, taps: int, solver: Solver) -> Solver:
     """The solver for the inequality: `auto` chooses by its size. One that is too large skips."""
-    width, height = sorted([plant.noise.shape[1], weight_root(plant).shape[0]])
+    width, height = sorted([plant.noise_sources[0].shape[1], weight_root(plant).shape[0]])
     rows = taps * width + height
     if solver.name == "auto" and not solver.options and rows > _CLARABEL_IS_QUICKER:
         solver = Solver("scs")

@@ -12,14 +12,14 @@ from twostep.linalg.doubling import solve_lyapunov, squares
 from twostep.local import limits, sets
 from twostep.local.responses import LocalResponses
 from twostep.local.tiling import Windows
-from twostep.model.checks import Array, Sparse
+from twostep.model.checks import Array, Indices, Sparse
 from twostep.model.controller import Controller
 from twostep.model.output_loop import Frame, frame, free_gains, gains_of, taps_of
 from twostep.model.plant import Plant
 from twostep.model.support import Support
 from twostep.model.weights import root
 from twostep.solvers.descent import Point
-from twostep.solvers.gauss_newton import affordable, frequencies, gauss_newton
+from twostep.solvers.gauss_newton import Complex, Linearised, affordable, frequencies, gauss_newton
 from twostep.solvers.gradient import MOST_STEPS, SLOWDOWN, dense_gradient, local_gradient
 
 _RIDGE = (
@@ -106,14 +106,26 @@ class OutputCost:
         gradient = np.asarray(in_gains[self._where]) if len(entries) else entries
         return Point(entries, found.cost + found.unrest, gradient, found.cost)
 
+    @property
+    def places(self) -> tuple[Indices, ...]:
+        """The tap, row and column of each free entry."""
+        tap, column = np.divmod(self._where[1], self._plant.n + self._plant.p)
+        return tap, self._where[0], column
+
     def curvature(self, entries: Array) -> Array:
-        """The Gauss-Newton matrix of the objective.
+        """The Gauss-Newton matrix of the objective."""
+        poles = np.linalg.eigvals(self._frame.closed(self._gains(entries))[0])
+        z, weights = frequencies(poles, self._order)
+        _, left, right = self.linearised(entries, z)
+        return gauss_newton(z, weights, left, right, self.places)
+
+    def linearised(self, entries: Array, z: Complex) -> Linearised:
+        """The loop whose squared H2 norm is the objective, at these points.
 
         A change in the gains adds that change times `[delta; y]` to `[delta; u]`.
         """
         plant, gains = self._plant, self._gains(entries)
         n, m, width = plant.n, plant.m, plant.n + plant.p
-        z, weights = frequencies(np.linalg.eigvals(self._frame.closed(gains)[0]), self._order)
         delays = z[:, None] ** -np.arange(self._order)
         taps = np.tensordot(delays, gains.reshape(n + m, self._order, width), (1, 1))
         # The loop's equations in [x; delta; u], whose inverse gives the response to any addition.
@@ -125,14 +137,12 @@ class OutputCost:
             [root(plant.stage_weight).T @ np.vstack([x, u]), self._calm[:, None] * delta]
         )
         w, v = (F.toarray() for F in plant.noise_sources)
-        from_noise = reads @ (response[..., :n] @ w + response[..., n:] @ taps[..., n:] @ v)
-        from_noise[:, n:] += v
-        from_faint = reads @ response[..., : 2 * n] * np.tile(self._faint, 2)
-        tap, column = np.divmod(self._where[1], width)
-        right = np.concatenate([from_noise, from_faint], axis=2)
-        return gauss_newton(
-            z, weights, seen @ response[..., n:], right, (tap, self._where[0], column)
-        )
+        from_noise = response[..., :n] @ w + response[..., n:] @ taps[..., n:] @ v
+        from_faint = response[..., : 2 * n] * np.tile(self._faint, 2)
+        signals = np.concatenate([from_noise, from_faint], axis=2)
+        right = reads @ signals
+        right[:, n:, : v.shape[1]] += v
+        return Linearised(seen @ signals, seen @ response[..., n:], right)
 
     def preconditioner(self, entries: Array) -> Callable[[Array], Array]:
         """Roughly the inverse of the curvature, row by row.

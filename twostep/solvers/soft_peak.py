@@ -13,6 +13,7 @@ import numpy as np
 from twostep.model.checks import Array
 from twostep.solvers.descent import Point
 from twostep.solvers.gauss_newton import Complex, Linearised, gauss_newton
+from twostep.solvers.output_cost import OutputCost
 from twostep.solvers.true_cost import TrueCost
 
 # The curvature holds at most so many pairs of singular values for each free entry, and none whose
@@ -39,7 +40,9 @@ class SoftPeak:
         angles: the grid, in radians a step.
     """
 
-    def __init__(self, cost: TrueCost, angles: Array, power: float, h2_weight: float) -> None:
+    def __init__(
+        self, cost: TrueCost | OutputCost, angles: Array, power: float, h2_weight: float
+    ) -> None:
         self._cost, self._z = cost, np.exp(1j * angles)
         self._power, self._h2_weight = power, h2_weight
         self._last: tuple[Array, _Spectrum] | None = None

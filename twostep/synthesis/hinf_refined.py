@@ -5,7 +5,7 @@ from twostep.errors import InputError, Skipped
 from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
-from twostep.model.statespace import as_state_feedback
+from twostep.model.statespace import as_plant
 from twostep.model.support import UNCONSTRAINED, Locality
 from twostep.monitor import phase
 from twostep.solvers.choice import SolverLike
@@ -52,7 +52,7 @@ def hinf_refined(
         >>> round(twostep.evaluate(plant, controller).hinf_ratio, 3)
         1.0
     """
-    plant = as_state_feedback(plant)
+    plant = as_plant(plant)
     require_direct(solver, "hinf_refined")
     order = locality.useful_order if order is None else checks.tap_count("order", order)
     h2_weight = checks.number("h2_weight", h2_weight)

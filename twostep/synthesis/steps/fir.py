@@ -103,9 +103,11 @@ def design_fir(
         require_dense(plant, "a closed loop without locality")
     with phase("step_one"):
         if plant.output_feedback:
-            if not objective.quadratic:
-                raise Skipped("four-map SLS minimises H2² only; leave method.objective as it is")
-            return output_fir(plant, locality, live, horizon + 1, solver, objective.h2)
+            if objective.l1 or objective.actuators or objective.terms:
+                raise Skipped("four-map SLS takes only objective.h2 and hinf; leave out the rest")
+            return output_fir(
+                plant, locality, live, horizon + 1, solver, objective.h2, objective.hinf
+            )
         by_columns = locality.unconstrained or is_diagonal(plant.covariance)
         structured = objective.quadratic and by_columns
         if structured and solver.prefers_structured:

@@ -24,6 +24,7 @@ from twostep.optimum.hinf import hinf_optimum
 from twostep.optimum.lqr import dense_lqr, known_lqr
 from twostep.solvers.descent import Point, l_bfgs, levenberg_marquardt
 from twostep.solvers.gauss_newton import frequencies
+from twostep.solvers.output_cost import OutputCost
 from twostep.solvers.soft_peak import SoftPeak
 from twostep.solvers.true_cost import TrueCost
 from twostep.synthesis.steps.refinement import Stop
@@ -88,7 +89,8 @@ class _Rounds:
         self._plant, self._order, self._h2_weight = plant, start.order, h2_weight
         support = make_support(plant.network, locality, start.order)
         optimal = known_lqr(plant, start.design.riccati) or dense_lqr(plant)
-        self.cost = TrueCost(plant, support, start, dense=True)
+        kind = OutputCost if plant.output_feedback else TrueCost
+        self.cost: TrueCost | OutputCost = kind(plant, support, start, dense=True)
         self._impulse_costs = np.diag(optimal.P)
         self.first = self._judged(self.cost.entries(start), np.zeros(1))
         # No controller beats both centralized optima.

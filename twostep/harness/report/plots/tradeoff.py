@@ -40,7 +40,7 @@ def tradeoff(runs: Runs) -> Iterator[Plot]:
     for axes, problem in zip(grid, shown.values(), strict=True):  # now that the limits are known
         for each in problem.split(others).values():
             _label_points(axes, each, weight)
-    figure.supxlabel(COST.label)
+    figure.supxlabel(COST.title(runs))
     figure.supylabel(HINF.label)
     canvas.legend(figure, marks.series_entries(styles) | marks.bound_entry(lower_bounds(runs)))
     caption = (
