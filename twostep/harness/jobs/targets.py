@@ -4,12 +4,10 @@ import inspect
 import sys
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
-from hydra.errors import InstantiationException
-from hydra.utils import get_object, instantiate
-
-from twostep import Locality, Plant, Solver, Stress
+from twostep import Locality, Plant, Solver, Stress, api
 from twostep.errors import InputError, TwostepError
 from twostep.harness.config.job import Job
 from twostep.harness.messages import explain, root_cause
@@ -75,7 +73,7 @@ def _bind(
     """
     name = node["_target_"]
     try:
-        target = get_object(name)
+        target = _own(name) or import_module("hydra.utils").get_object(name)
         signature = inspect.signature(target)
     except (ImportError, ValueError, TypeError) as error:
         cause = explain(error.__cause__ or error)
@@ -104,11 +102,21 @@ def _instantiated(key: str, value: Any) -> Any:
         return value
     if "_target_" not in value:
         return {name: _instantiated(f"{key}.{name}", item) for name, item in value.items()}
+    keys = {name: item for name, item in value.items() if name != "_target_"}
+    target = None if any(str(name).startswith("_") for name in keys) else _own(value["_target_"])
     try:
-        return instantiate(value, _convert_="all")
-    except InstantiationException as error:
+        if target:
+            return target(**_instantiated(key, keys))
+        return import_module("hydra.utils").instantiate(value, _convert_="all")
+    except Exception as error:
         cause = root_cause(error)
         if isinstance(cause, TwostepError):
             raise cause from None
         problem = f"cannot build {value['_target_']}: {explain(cause)}"
         raise InputError(f"{key}: {problem}; correct the keys under {key}") from error
+
+
+def _own(name: object) -> Any:
+    """The public name of twostep's that `name` is, or None. So most jobs never load Hydra."""
+    package, _, rest = str(name).partition(".")
+    return getattr(api, rest) if package == "twostep" and rest in api.__all__ else None

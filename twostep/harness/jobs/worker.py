@@ -45,6 +45,7 @@ def _run(job: Job, folder: Path, draw: Callable[..., None] | None, connection: C
     if job.config["timeout_s"] is not None:
         # Each timeout costs a fresh process. Were this on the clock, one would cause the next.
         importlib.import_module("cvxpy")
+        importlib.import_module("hydra.utils")
     connection.send(("started", _threads() or job.config["threads"]))
     send = partial(_send, connection)
     outcome, design = execute(
