@@ -12,7 +12,7 @@ from twostep.model import checks
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.statespace import as_plant
-from twostep.model.support import UNCONSTRAINED, Locality
+from twostep.model.support import UNCONSTRAINED, Locality, make_support
 from twostep.monitor import phase
 from twostep.optimum.lower_bound import lower_bound
 from twostep.optimum.lqr import dense_lqr, known_lqr
@@ -27,7 +27,7 @@ _MORE_TAPS = 12  # the most that are added to the first order
 _PAYS = 0.03  # the share of the open gap that a further tap must close
 _MISSES = 2  # taps in a row that may fail to pay
 _UNSTABLE_MISSES = 4  # or fail to give any stable controller
-_LQR_ITSELF = 1e-9  # the gap within which the cut gain is the optimum
+_AT_THE_BOUND = 1e-9  # the gap within which the cut gain is the optimum
 # The share of the gap at which a descent on a small plant with outputs ends. It closes in slowly,
 # so it would otherwise end just inside the gap, although its steps take next to no time.
 _OUTPUT_AIM = 0.1
@@ -71,6 +71,13 @@ def two_step_auto(
     gap = checks.number("gap", gap)
     budget = math.inf if time_budget_s is None else checks.number("time_budget_s", time_budget_s)
     with working_on(workers, scheduler) as jobs:
+        if plant.n <= limits.DENSE_STATES and _allows_the_optimum(plant, locality):
+            optimum, name = (
+                lqr_truncated(plant, locality),
+                "LQG controller" if plant.output_feedback else "LQR gain",
+            )
+            note = f"gap reached: the support allows the {name} itself"
+            return optimum.with_design(metrics={"order": optimum.order, "attempts": 1}, note=note)
         search = _Search(plant, locality, gap, time.monotonic() + budget, jobs)
         why = search.run()
     found = {"order": search.best.order, "attempts": len(search.history)}
@@ -82,6 +89,13 @@ def two_step_auto(
         note=why,
         advice=search.advice,
     )
+
+
+def _allows_the_optimum(plant: Plant, locality: Locality) -> bool:
+    """Whether nothing would be cut from it. A design on so full a support is also the slowest."""
+    if plant.output_feedback:
+        return locality.unconstrained
+    return bool(make_support(plant.network, locality, 1).M[0].nnz == plant.m * plant.n)
 
 
 class _Search:
@@ -111,16 +125,14 @@ class _Search:
         design, order, before, misses = self.best, self.best.order, math.inf, 0
         cost = self._offer(design)
         if self._optimal and self._plant.n <= limits.DENSE_STATES:
-            if self._plant.output_feedback:
-                gain, name = lqr_truncated(self._plant, self._locality), "LQG controller"
-            else:
-                gain, name = (
-                    truncated_gain(self._plant, self._locality, self._optimal.K),
-                    "LQR gain",
-                )
-            if self._offer(gain) <= self._bound * (1 + _LQR_ITSELF):
+            gain = (
+                lqr_truncated(self._plant, self._locality)
+                if self._plant.output_feedback
+                else truncated_gain(self._plant, self._locality, self._optimal.K)
+            )
+            if self._offer(gain) <= self._bound * (1 + _AT_THE_BOUND):
                 self.best = gain
-                return f"gap reached: the support allows the {name} itself"
+                return "gap reached by the centralized optimum, cut to the support"
             if not self._plant.output_feedback:  # for which there is no static gain to match
                 self._offer(self._refined(gain, Stop(deadline=self._stop.deadline)))
         while True:
