@@ -92,7 +92,7 @@ def test_comments_of_a_table_are_no_header(folder):
         (SPARSE.replace("rows: 4", f"rows: {2**40}"), "past the limit"),
         ("# name: B\n# type: double_range\n# base, limit, increment\n1 1e15 1", "past the limit"),
         ("# name: B\n# type: cell\n# rows: 9999999\n# columns: 9", "lacks some of its parts"),
-        (gzip.compress(SPARSE.encode())[:-20], "not a gzipped file, or damaged"),
+        (gzip.compress(SPARSE.encode(), mtime=0)[:-20], "not a gzipped file, or damaged"),
     ],
 )
 def test_damage(folder, refusal, content, cause):
