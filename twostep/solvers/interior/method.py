@@ -7,7 +7,7 @@ one dense Cholesky factor a column, and one small system that ties them together
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,8 @@ _MOST_KEPT = 0.1  # the largest share of the slack that a step aims to keep; mor
 # A step that gets less far than this is corrected. A correction costs one more solve, so one is
 # allowed for each so many entries in a column: the factorisation that it may save grows dearer.
 _LONG_ENOUGH, _ENTRIES_A_CORRECTION, _MOST_CORRECTIONS = 0.7, 150, 6
-_HOPED = 1.5, 0.3  # a correction hopes for this multiple of the length, plus this
+_HOPED = 2, 0.4  # a correction hopes for this multiple of the length, plus this
+_SHARES = 0, 0.3, 0.6, 1  # of a correction, from which the primal and the dual step each choose
 _LEAST_KEPT = 0.01  # the least share of the slack that it aims for
 _REFINEMENTS = 3  # further solves with one factor, to remove the force that round-off has left
 
@@ -78,9 +79,18 @@ class _Step(NamedTuple):
     cone: euclidean.Step
     norms: peaks.Step
 
-
-def _added(one: Any, other: Any) -> Any:
-    return type(one)(*map(_added, one, other)) if isinstance(one, tuple) else one + other
+    def plus(self, other: "_Step", primal: float = 1, dual: float = 1) -> "_Step":
+        """The sum with these shares of the other step's primal and dual parts."""
+        (dt, dE), (_, dy) = other.cone
+        cone = euclidean.Step(
+            Pair(self.cone.primal.scalar + primal * dt, self.cone.primal.vector + primal * dE),
+            Pair(0, self.cone.dual.vector + dual * dy),
+        )
+        norms = peaks.Step(
+            self.norms.primal + primal * other.norms.primal,
+            self.norms.dual + dual * other.norms.dual,
+        )
+        return _Step(self.z + primal * other.z, cone, norms)
 
 
 class _Iterate:
@@ -197,12 +207,10 @@ class _Iterate:
             self._norms.step(offsets, dz, dprice, dpeak),
         )
 
-    def _corrected(self, step: _Step, force: Array, sides: Array, offsets: peaks.Offsets) -> _Step:
-        """The step plus one that asks nothing new of the cone."""
-        correction = self._unpacked(
-            *self._system.solve(-force, sides), Pair(0, 0 * self._cone.y), offsets
-        )
-        return cast(_Step, _added(step, correction))
+    def _correction(self, force: Array, sides: Array, offsets: peaks.Offsets) -> _Step:
+        """A step that asks nothing new of the cone."""
+        solution = self._system.solve(-force, sides)
+        return self._unpacked(*solution, Pair(0, 0 * self._cone.y), offsets)
 
     def _lengthened(self, step: _Step, slack: float) -> _Step:
         """The step, turned away from the constraints that cut it short."""
@@ -213,10 +221,16 @@ class _Iterate:
             primal, dual = (min(_HOPED[0] * length + _HOPED[1], 1) for length in lengths)
             offsets, sides = self._norms.recentre(slack, step.norms, primal, dual)
             force, rest = self._norms.force(np.asarray(offsets[0])), self._nothing[self._groups :]
-            better = self._corrected(step, force, np.append(sides, rest), offsets)
-            if sum(longer := self._lengths(better, 1)) <= sum(lengths):
+            correction = self._correction(force, np.append(sides, rest), offsets)
+            trials = [
+                lengths,
+                *(self._lengths(step.plus(correction, s, s), 1) for s in _SHARES[1:]),
+            ]
+            best_primal, best_dual = np.argmax(trials, axis=0)
+            if not (best_primal or best_dual):
                 break
-            step, lengths = better, longer
+            step = step.plus(correction, _SHARES[best_primal], _SHARES[best_dual])
+            lengths = trials[best_primal][0], trials[best_dual][1]
         return step
 
     def _refined(self, step: _Step) -> _Step:
@@ -231,7 +245,7 @@ class _Iterate:
         for _ in range(_REFINEMENTS):
             if np.abs(force).max() <= harmless:
                 break
-            better = self._corrected(step, force, self._nothing, (0, 0))
+            better = step.plus(self._correction(force, self._nothing, (0, 0)))
             if np.abs(left := left_by(better)).max() >= np.abs(force).max():
                 break
             step, force = better, left
