@@ -79,6 +79,18 @@ def test_awkward_plants_reach_the_optimum(name, weights):
     assert_optimal(plant, twostep.lqr_closed_loop(plant), locality, order, weights)
 
 
+@pytest.mark.parametrize("name", ["unstable and delayed", "badly scaled"])
+def test_a_start_in_single_precision_ends_in_double_at_the_optimum(name, monkeypatch):
+    precisions = []
+    monkeypatch.setattr(method, "_ROUGH_ENTRIES", 0)
+    monkeypatch.setattr(
+        method, "BorderedSystem", lambda *a: precisions.append(a[-1]) or blocks.BorderedSystem(*a)
+    )
+    plant, locality, order = PROBLEMS[name]
+    assert_optimal(plant, twostep.lqr_closed_loop(plant), locality, order, (1, 10, 0.1))
+    assert precisions[:2] == [np.float32, float]
+
+
 def test_an_optimum_at_which_e_vanishes_is_reached():
     plant = twostep.chain(4, density=0.5)
     desired = twostep.design_closed_loop(plant, 6)

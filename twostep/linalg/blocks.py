@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import DTypeLike
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
@@ -16,7 +17,7 @@ from twostep.model.checks import Array, Indices, Sparse
 
 # The shares of its diagonal that are added in turn to a block, until round-off lets it be factored.
 _SHIFTS = (0.0, 1e-14, 1e-12, 1e-10, 1e-8)
-_PINNED = 1e100  # on the diagonal, this holds an unknown at zero
+_TINY = 1e-30  # added with a shift, for an unknown that is in no equation at all
 # Up to this many products are stored, to be summed all at once. A dense K has far more, and those
 # are summed block by block.
 _MOST_PRODUCTS = 2e7
@@ -27,10 +28,10 @@ _SMALL_BORDER, _SPARSE_SHARE = 300, 0.2
 class BlockDiagonal:
     """A symmetric block-diagonal matrix, at first zero. Block j spans `starts[j:j + 2]`."""
 
-    def __init__(self, starts: Indices) -> None:
+    def __init__(self, starts: Indices, dtype: DTypeLike = float) -> None:
         self.starts, self.heights = starts, np.diff(starts).astype(np.int64)
         self.spans = list(pairwise(starts.tolist()))
-        self.blocks = _stored(self.heights, self.heights)[1]
+        self.blocks = _stored(self.heights, self.heights, dtype)[1]
 
     def __matmul__(self, vector: Array) -> Array:
         result = np.zeros(len(vector))
@@ -59,53 +60,64 @@ class BorderedSystem:
     """
 
     def __init__(
-        self, H: BlockDiagonal, K: Sparse, group: Indices, size: int, ones: tuple[Indices, Indices]
+        self,
+        H: BlockDiagonal,
+        K: Sparse,
+        group: Indices,
+        size: int,
+        ones: tuple[Indices, Indices],
+        dtype: DTypeLike = float,
     ) -> None:
-        """`size` is the length of y. The corner is a diagonal, with `ones` on both sides of it."""
-        self._H, self._L, self._ones = H, BlockDiagonal(H.starts), ones
+        """`size` is the length of y. The corner is a diagonal, with `ones` on both sides of it.
+
+        L and Y are held in `dtype`. Single precision is quicker, for a rough solution.
+        """
+        self._H, self._L, self._ones, self._dtype = H, BlockDiagonal(H.starts, dtype), ones, dtype
         self._squares = _WeightedSquares(H, K)
-        self._border = _Border(H, K, group, size)
+        self._border = _Border(H, K, group, size, dtype)
 
     def factor(
         self, share: float, weights: Array, slopes: Array, column: Array, diagonal: Array
     ) -> None:
         """Factor the system. `column` is the full column of V, and `diagonal` is the corner's."""
         border = self._border
+        potrf = lapack.get_lapack_funcs("potrf", dtype=self._dtype)
+        trsm = blas.get_blas_funcs("trsm", dtype=self._dtype)
         border.fill(slopes, column)
-        add_squares = self._squares.adder(weights)
+        add_squares = self._squares.adder(weights, self._dtype)
         for j, (H, L) in enumerate(zip(self._H.blocks, self._L.blocks, strict=True)):
+            border.blocks[j][:, 0] = 0
             for shift in _SHIFTS:
                 np.multiply(H, share, out=L)
                 add_squares(j, L)
-                L[0, 0] = _PINNED
+                L[:, 0], L[0, 0] = 0, 1
                 if shift:
-                    np.fill_diagonal(L, (1 + shift) * L.diagonal() + 1 / _PINNED)
-                if not lapack.dpotrf(L, 1, 0, 1)[1]:  # lower, leaving the upper part, in place
+                    np.fill_diagonal(L, (1 + shift) * L.diagonal() + _TINY)
+                if not potrf(L, 1, 0, 1)[1]:  # lower, leaving the upper part, in place
                     break
             else:
                 raise np.linalg.LinAlgError("a block is not positive definite")
-            blas.dtrsm(
-                1.0, L, border.blocks[j], 1, 1, 1, 0, 1
-            )  # right, lower, transposed, in place
+            trsm(1.0, L, border.blocks[j], 1, 1, 1, 0, 1)  # right, lower, transposed, in place
             border.add_product(j)
         self._solve_border = border.solver(diagonal, self._ones)
 
     def solve(self, f: Array, g: Array) -> tuple[Array, Array]:
         """x and y."""
-        border, x = self._border, f.copy()
+        trsv, gemv = blas.get_blas_funcs(("trsv", "gemv"), dtype=self._dtype)
+        border, x = self._border, f.astype(self._dtype)
+        x[self._H.starts[:-1]] = 0
         parts = list(zip(self._L.blocks, self._H.spans, border.blocks, border.starts, strict=False))
-        pulls = np.zeros(len(border.columns))
+        pulls = np.zeros(len(border.columns), self._dtype)
         if f.any():
             for L, (start, _), YT, first in parts:
-                blas.dtrsv(L, x, 1, start, 1, 0, 0, 1)  # lower, in place
-                blas.dgemv(1.0, YT, x, 0.0, pulls, start, 1, first, 1, 0, 1)  # in place
+                trsv(L, x, 1, start, 1, 0, 0, 1)  # lower, in place
+                gemv(1.0, YT, x, 0.0, pulls, start, 1, first, 1, 0, 1)  # in place
         y = self._solve_border(np.bincount(border.columns, pulls, len(g)) - g)
-        shares = y[border.columns]
+        shares = y[border.columns].astype(self._dtype)
         for L, (start, _), YT, first in reversed(parts):  # the last ones are still in the cache
-            blas.dgemv(-1.0, YT, shares, 1.0, x, first, 1, start, 1, 1, 1)  # transposed, in place
-            blas.dtrsv(L, x, 1, start, 1, 1, 0, 1)  # lower, transposed, in place
-        x[self._H.starts[:-1]] = 0
-        return x, y
+            gemv(-1.0, YT, shares, 1.0, x, first, 1, start, 1, 1, 1)  # transposed, in place
+            trsv(L, x, 1, start, 1, 1, 0, 1)  # lower, transposed, in place
+        return x.astype(float, copy=False), y
 
 
 class _WeightedSquares:
@@ -134,7 +146,7 @@ class _WeightedSquares:
         spans = pairwise(np.append(0, np.cumsum(self._counts))[cuts].tolist())
         self._pairs = [(slice(*span), where[slice(*span)]) for span in spans]
 
-    def adder(self, weights: Array) -> Callable[[int, Array], None]:
+    def adder(self, weights: Array, dtype: DTypeLike) -> Callable[[int, Array], None]:
         """A function that adds block j to a matrix in Fortran order."""
         weights = weights[self._rows]
 
@@ -149,7 +161,7 @@ class _WeightedSquares:
 
         if self._parts:
             return by_product
-        products = self._values * np.repeat(weights, self._counts)
+        products = (self._values * np.repeat(weights, self._counts)).astype(dtype, copy=False)
         return by_pairs
 
 
@@ -161,7 +173,9 @@ class _Border:
         columns, starts: those columns, block after block, and where each block's begin.
     """
 
-    def __init__(self, H: BlockDiagonal, K: Sparse, group: Indices, size: int) -> None:
+    def __init__(
+        self, H: BlockDiagonal, K: Sparse, group: Indices, size: int, dtype: DTypeLike
+    ) -> None:
         self._size, self._lengths, self._K = size, np.diff(K.indptr), K
         block, place = H.places(K.indices)
         column = np.repeat(group, self._lengths)
@@ -169,7 +183,7 @@ class _Border:
         met[block, column] = met[:, group.max() + 1] = True
         widths, self.columns = met.sum(axis=1), np.nonzero(met)[1]
         self.starts = np.append(0, np.cumsum(widths)).tolist()
-        self._data, self.blocks = _stored(widths, H.heights)
+        self._data, self.blocks = _stored(widths, H.heights, dtype)
 
         # Where the entries of K and of the full column go.
         first = np.cumsum(widths * H.heights) - widths * H.heights
@@ -192,14 +206,15 @@ class _Border:
     def fill(self, slopes: Array, column: Array) -> None:
         """Set the blocks to V."""
         self._data.fill(0)
-        np.add.at(self._data, self._from_K, self._K.data * np.repeat(slopes, self._lengths))
+        values = self._K.data * np.repeat(slopes, self._lengths)
+        np.add.at(self._data, self._from_K, values.astype(self._data.dtype, copy=False))
         self._data[self._from_column] = column
         if self._sum is not None:
             self._sum.fill(0)
 
     def add_product(self, j: int) -> None:
         """Count block j, which now holds Y, towards `Y'Y`."""
-        YT = self.blocks[j]
+        YT = self.blocks[j].astype(float, copy=False)
         if self._sum is None:
             blas.dgemm(1.0, YT, YT, 0.0, self._products[j], 0, 1, 1)  # YT YT', in place
         else:
@@ -234,9 +249,11 @@ class _Border:
         return lambda g: scale * lapack.dgetrs(lu, pivots, scale * g)[0]
 
 
-def _stored(heights: Indices, widths: Indices) -> tuple[Array, list[Array]]:
+def _stored(
+    heights: Indices, widths: Indices, dtype: DTypeLike = float
+) -> tuple[Array, list[Array]]:
     """One buffer, and matrices in Fortran order that lie in it one after another."""
     ends = np.append(0, np.cumsum(heights * widths)).tolist()
-    data = np.zeros(ends[-1])
+    data = np.zeros(ends[-1], dtype)
     parts = zip(pairwise(ends), widths.tolist(), heights.tolist(), strict=True)
     return data, [data[slice(*span)].reshape(width, height).T for span, width, height in parts]

@@ -7,6 +7,7 @@ one dense Cholesky factor a column, and one small system that ties them together
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ GAP = 3e-7  # the share of the objective by which it may exceed the proved lower
 # Where the objective comes to nearly nothing, the gap may instead be the first share of the
 # Euclidean term at the start, or the second of the whole objective there.
 _NEGLIGIBLE, _ROUND_OFF = 1e-9, 1e-14
-_MOST_ITERATIONS = 200  # a usual problem takes 8 to 40
+_MOST_ITERATIONS = 200  # a usual problem takes 8 to 30
 _NEARLY = 100  # the gap is computed once the slack is within this factor of what is allowed
 _EXHAUSTED = 1e-3  # once the slack is this share of the gap allowed, only round-off is left
 _TO_BOUNDARY = 0.99  # the share of the way that a step goes; more is quicker, but loses the centre
@@ -35,6 +36,9 @@ _LONG_ENOUGH, _ENTRIES_A_CORRECTION, _MOST_CORRECTIONS = 0.7, 150, 6
 _HOPED = 2, 0.4  # a correction hopes for this multiple of the length, plus this
 _SHARES = 0, 0.3, 0.6, 1  # of a correction, from which the primal and the dual step each choose
 _LEAST_KEPT = 0.01  # the least share of the slack that it aims for
+# Columns with more entries than this are factored in single precision at first. That ends when a
+# step would put the dual point out by more than this share of the slack.
+_ROUGH_ENTRIES, _ROUGH_FORCE = 400, 0.03
 _REFINEMENTS = 3  # further solves with one factor, to remove the force that round-off has left
 
 
@@ -49,9 +53,13 @@ class Minimum:
     iterations: int
 
 
-def minimise(cone: Euclidean, norms: Peaks) -> Minimum | None:
-    """Minimise the sum of the two terms, until the duality gap closes. None if it does not."""
-    iterate = _Iterate(cone, norms)
+def minimise(cone: Euclidean, norms: Peaks, *, careful: bool) -> Minimum | None:
+    """Minimise the sum of the two terms, until the duality gap closes. None if it does not.
+
+    Args:
+        careful: never factor in single precision.
+    """
+    iterate = _Iterate(cone, norms, careful)
     value, bound = iterate.value(), 0.0
     least_gap = max(_NEGLIGIBLE * (cone.value(cone.E) or value), _ROUND_OFF * value)
     with (
@@ -96,7 +104,7 @@ class _Step(NamedTuple):
 class _Iterate:
     """A primal and a dual point, both strictly feasible."""
 
-    def __init__(self, cone: Euclidean, norms: Peaks) -> None:
+    def __init__(self, cone: Euclidean, norms: Peaks, careful: bool) -> None:
         self._cone, self._norms, self._image = cone, norms, cone.image
         self._fixed = cone.image.H.starts[:-1]
         self.z = np.zeros(norms.K.shape[1])
@@ -113,9 +121,12 @@ class _Iterate:
         self._nothing = np.zeros(self._groups + 1 + len(norms.weights))
         entries = int(np.average(cone.image.H.heights, weights=cone.image.H.heights))
         self._corrections = min(entries // _ENTRIES_A_CORRECTION, _MOST_CORRECTIONS)
-        self._system = BorderedSystem(
-            cone.image.H, norms.K, np.repeat(price, norms.sizes), len(self._nothing), (price, peak)
+        group, size = np.repeat(price, norms.sizes), len(self._nothing)
+        self._new_system = partial(
+            BorderedSystem, cone.image.H, norms.K, group, size, (price, peak)
         )
+        self._rough = entries > _ROUGH_ENTRIES and not careful
+        self._system = self._new_system(np.float32 if self._rough else float)
 
     def value(self) -> float:
         """The objective."""
@@ -127,7 +138,25 @@ class _Iterate:
         return self._cone.slack(cone, primal, dual) + self._norms.slack(norms, primal, dual)
 
     def advance(self) -> None:
-        """One factorisation, a step to predict how far the slack can fall, and one to go there."""
+        """Take one step. If single precision fails at it, go on in double."""
+        step = None
+        if self._rough:
+            with suppress(np.linalg.LinAlgError, ArithmeticError):
+                step, force = self._best_step(_ROUGH_FORCE * self.slack() / self.value())
+                step = step if force <= 1 else None
+            if step is None:
+                self._rough, self._system = False, self._new_system(float)
+        step = step or self._best_step(_NEGLIGIBLE)[0]
+        primal, dual = self._lengths(step, _TO_BOUNDARY)
+        self.z = self.z + primal * step.z
+        self._cone.advance(step.cone, primal, dual)
+        self._norms.advance(step.norms, primal, dual)
+
+    def _best_step(self, tolerance: float) -> tuple[_Step, float]:
+        """One factorisation, a step to predict how far the slack can fall, and one to go there.
+
+        Also returns the net force that the step leaves, as a multiple of what `tolerance` allows.
+        """
         cone, norms = self._cone, self._norms
         cone.linearise()
         norms.linearise()
@@ -139,11 +168,7 @@ class _Iterate:
         left = max(self.slack(predicted, *self._lengths(predicted, 1)) / slack, 0)
         kept, of_norms = min(left**3, _MOST_KEPT), slack / (1 + _CONE_SHARE)
         step = self._step(kept * of_norms, predicted)
-        step = self._refined(self._lengthened(step, max(kept, _LEAST_KEPT) * of_norms))
-        primal, dual = self._lengths(step, _TO_BOUNDARY)
-        self.z = self.z + primal * step.z
-        cone.advance(step.cone, primal, dual)
-        norms.advance(step.norms, primal, dual)
+        return self._refined(self._lengthened(step, max(kept, _LEAST_KEPT) * of_norms), tolerance)
 
     def estimate(self) -> float:
         """What `bound` comes to if round-off has left no force."""
@@ -233,10 +258,10 @@ class _Iterate:
             lengths = trials[best_primal][0], trials[best_dual][1]
         return step
 
-    def _refined(self, step: _Step) -> _Step:
-        """The step, rid of the net force that round-off would leave after it."""
+    def _refined(self, step: _Step, tolerance: float) -> tuple[_Step, float]:
+        """The step, rid of the net force that round-off would leave, and how much is still left."""
         cone, norms = self._cone, self._norms
-        harmless = _NEGLIGIBLE * min(norms.weights.min(), cone.weight) / self._groups
+        harmless = tolerance * min(norms.weights.min(), cone.weight) / self._groups
 
         def left_by(step: _Step) -> Array:
             return self._force(norms.p(step.norms), cone.y + step.cone.dual.vector)
@@ -249,7 +274,7 @@ class _Iterate:
             if np.abs(left := left_by(better)).max() >= np.abs(force).max():
                 break
             step, force = better, left
-        return step
+        return step, float(np.abs(force).max() / harmless)
 
     def _lengths(self, step: _Step, share: float) -> tuple[float, float]:
         longest = np.minimum(self._cone.longest(step.cone), self._norms.longest(step.norms))

@@ -38,10 +38,13 @@ def minimise_norms(
         # Without a weight on E, the Euclidean term is that of a map that is zero.
         H = gram(response, patterns) if error_weight else BlockDiagonal(patterns.indptr)
     with phase("solver"):
-        found = minimise(Euclidean(ByGram(H), error_weight or max(weights)), norms)
+        by_gram = Euclidean(ByGram(H), error_weight or max(weights))
+        found = minimise(
+            by_gram, norms, careful=not error_weight
+        )  # there is no second try for that
         in_full = Euclidean(InFull(H, response, patterns), error_weight)
         if found is None and error_weight:  # most likely E is too small for its Gram matrix
-            found = minimise(in_full, norms)
+            found = minimise(in_full, norms, careful=True)
         if found is None:
             return None
         value = found.value
