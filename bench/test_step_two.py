@@ -37,7 +37,6 @@ def test_structured_against_clarabel(benchmark, plant):
     assert direct.design.objective == pytest.approx(general.design.objective, rel=1e-6)
 
 
-@pytest.mark.xfail(reason="missed; see docs/scale.md", raises=pytest.fail.Exception)
 def test_clarabel_runs_out_of_time_on_the_random_network(benchmark):
     """Clarabel gets the target's multiple of our time, so this takes ten minutes.
 

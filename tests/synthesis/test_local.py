@@ -99,7 +99,8 @@ def test_a_dask_cluster_whose_workers_come_late_gives_the_same_controller(monkey
         "worker_dashboard_address": "127.0.0.1:0",
     }
     loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with distributed.LocalCluster(n_workers=0, threads_per_worker=1, **loopback) as cluster:
+    # Two threads each, since joblib sends nothing while the cluster has only one in all.
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=2, **loopback) as cluster:
         # The workers start only once the method has said that it waits for them.
         monkeypatch.setattr("twostep.parallel._log.warning", lambda message: cluster.scale(2))
         found = twostep.two_step_local(LONG, PAPER, scheduler=cluster.scheduler_address)
