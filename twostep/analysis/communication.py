@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -84,9 +84,7 @@ class LinkTable:
             stream.write(text.getvalue().encode())
 
     def __repr__(self) -> str:
-        rows = [Link._fields, *self._links(slice(_PRINTED_LINKS))]
-        widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.rjust, map(str, row), widths)) for row in rows]
+        lines = right_aligned([Link._fields, *self._links(slice(_PRINTED_LINKS))])
         if len(self) > _PRINTED_LINKS:
             lines.append(f"... and {len(self) - _PRINTED_LINKS:,} more links; save_csv writes all")
         return "\n".join(lines)
@@ -100,6 +98,12 @@ class LinkTable:
             self.delay[part].tolist(),
             self.oldest[part].tolist(),
         )
+
+
+def right_aligned(rows: Sequence[Sequence[Any]]) -> list[str]:
+    """The lines of a printed table of links."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, map(str, row), widths)) for row in rows]
 
 
 def communication(plant: Plant, controller: Controller) -> LinkTable:

@@ -202,6 +202,13 @@ def _own_nodes(graph: Any, n: int) -> NDArray[Any]:
     return by_number if is_count else nodes
 
 
+def one_way(graph: Any, directed: bool | None) -> bool:
+    """Whether the links of a NetworkX graph go one way: as the user says, or else as it does."""
+    if directed and not graph.is_directed():
+        raise InputError("this is an undirected graph, so `directed` cannot be true")
+    return bool(graph.is_directed()) if directed is None else directed
+
+
 def _adjacency(graph: MatrixLike, labels: NDArray[Any]) -> Sparse:
     size = len(labels)
     if not hasattr(graph, "is_directed"):

@@ -13,7 +13,7 @@ from twostep import checks, limits
 from twostep.checks import Array, Indices, Sparse
 from twostep.errors import InputError, Skipped
 from twostep.network.constraint import Constraint, Timing, remembered
-from twostep.network.graph import LATENCIES, Network
+from twostep.network.graph import LATENCIES, Network, one_way
 from twostep.network.labels import as_text, node_indices
 from twostep.network.latency import (
     UNITS,
@@ -64,9 +64,7 @@ class Links(Constraint):
     ) -> None:
         directed = None if directed is None else checks.flag("directed", directed)
         if hasattr(links, "is_directed"):
-            if directed and not links.is_directed():
-                raise InputError("this is an undirected graph, so `directed` cannot be true")
-            directed = links.is_directed() if directed is None else directed
+            directed = one_way(links, directed)
             links = _graph_links(links, attribute)
         elif attribute is not None:
             raise InputError("`attribute` is for a graph; in a list, the latency stands third")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from twostep import checks, limits
+from twostep.analysis.communication import right_aligned
 from twostep.checks import Array, Indices
 from twostep.descent.descent import Stop
 from twostep.errors import InputError, Skipped
@@ -60,8 +61,7 @@ class LinkChoice:
             rows.append(
                 (str(link[0]), str(link[1]), f"{rest[0]}", f"{rest[1]:g}", f"{rest[2]:.6g}")
             )
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+        return "\n".join(right_aligned(rows))
 
 
 @checked

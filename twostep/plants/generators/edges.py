@@ -13,6 +13,7 @@ from twostep import checks
 from twostep.checks import Sparse
 from twostep.errors import InputError
 from twostep.files import as_path
+from twostep.network.graph import one_way
 from twostep.network.graph_file import is_graph_file, read_graph
 from twostep.network.labels import label_array
 from twostep.plants.formats.edge_list import Edge, read_edges
@@ -43,9 +44,7 @@ def links_in_file(path: str | os.PathLike[str], directed: bool | None) -> Weight
 def given_links(edges: Any, directed: bool | None) -> WeightedGraph:
     """The graph of a list of pairs or triples, or a NetworkX graph with its `weight`s."""
     if hasattr(edges, "is_directed"):
-        if directed and not edges.is_directed():
-            raise InputError("this is an undirected graph, so `directed` cannot be true")
-        directed = edges.is_directed() if directed is None else directed
+        directed = one_way(edges, directed)
         return _links(_graph_edges(edges), edges.nodes, directed)
     if isinstance(edges, str | os.PathLike):
         raise InputError("`edges` takes a list or a NetworkX graph; give a file as `path`")
