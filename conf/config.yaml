@@ -16,6 +16,8 @@ method:
   delta_weight: null
 
 hinf: null  # logs hinf_norm and hinf_ratio: true, false, or null for where they are quick
+margin: null  # logs stability_margin, likewise
+critical_loss: null  # likewise under a stress; null logs it with stress=lost where it is quick
 timeout_s: null  # ends a job after this many seconds
 threads: 1  # BLAS threads for each job
 plots: true  # draws figures for the sweep and for small jobs

@@ -4,11 +4,13 @@ from twostep.analysis.certificate import Certificate, certify
 from twostep.analysis.communication import communication, communication_needs
 from twostep.analysis.differences import truncation_error
 from twostep.analysis.evaluation import evaluate
+from twostep.analysis.margins import critical_loss, stability_margin
 from twostep.analysis.message_passing import simulate_nodes
 from twostep.analysis.metrics import Evaluation
 from twostep.analysis.simulation import draw_noise, impulse_response, simulate
 from twostep.analysis.stability import small_gain, spectral_radius
-from twostep.analysis.stress.trials import Stress, under_stress
+from twostep.analysis.stress.kinds import Stress
+from twostep.analysis.stress.trials import under_stress
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
 from twostep.export.controller import save_controller, save_mat
 from twostep.export.nodes import save_nodes
@@ -49,6 +51,7 @@ from twostep.synthesis.fir_sls import centralized, constrained_cl
 from twostep.synthesis.from_file import from_file
 from twostep.synthesis.hinf_refined import hinf_refined
 from twostep.synthesis.lqr_truncated import lqr_truncated
+from twostep.synthesis.robust_refined import robust_refined
 from twostep.synthesis.static_refined import static_refined
 from twostep.synthesis.steps.exact import (
     ImplementationSpace,
@@ -111,6 +114,7 @@ __all__ = [
     "communication_needs",
     "compleib",
     "constrained_cl",
+    "critical_loss",
     "design_closed_loop",
     "discretize",
     "draw_noise",
@@ -147,6 +151,7 @@ __all__ = [
     "power_grid",
     "realise",
     "refine",
+    "robust_refined",
     "save_controller",
     "save_mat",
     "save_nodes",
@@ -157,6 +162,7 @@ __all__ = [
     "solve_taps",
     "spectral_radius",
     "split",
+    "stability_margin",
     "static_refined",
     "thermal",
     "three_players",

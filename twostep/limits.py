@@ -42,7 +42,11 @@ HINF_DESCENT_STATES, HINF_DESCENT_LOOP = 200, 600
 # Up to this loop, and this loop times the plant's states, the H-infinity norm and its optimum take
 # no longer than the rest of the analysis.
 QUICK_HINF_LOOP, QUICK_HINF_PRODUCT = 200, 2000
-EXACT_STRESS = 500  # taps times states and inputs; up to here the second moments take seconds
+QUICK_MARGIN = 200  # and up to this loop, neither does the stability margin
+QUICK_CRITICAL_LOSS = 100  # taps times states and inputs, up to which that takes about a second
+# The states of the plant and of the controller, with the values that it holds, up to which the cost
+# under lost messages is exact. It then takes up to a minute.
+EXACT_STRESS = 1500
 
 # Memory
 

@@ -2,7 +2,13 @@
 # The methods that matter, on 48 problems from every family. The list of problems was fixed before
 # any method ran on the new ones, and none is dropped for a bad result.
 defaults:
+  - override /stress: lost
   - override /hydra/launcher: joblib  # a job on each core
+  - _self_
+stress:
+  level: 0.1
+margin: true
+critical_loss: false
 hydra:
   sweeper:
     params:
@@ -23,6 +29,6 @@ hydra:
       method: >-
         constrained_cl, virtually_local, virtually_local_tuned, two_step, two_step_tuned,
         two_step_riccati_tuned, lqr_truncated, static_refined, two_step_local, two_step_informed,
-        two_step_refined, two_step_auto
+        two_step_refined, two_step_auto, one_minute/robust_refined
 timeout_s: 240  # for each job, and so for your own method too
 plots: false  # `twostep report` draws the figures

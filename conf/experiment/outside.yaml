@@ -2,7 +2,13 @@
 # The collection's methods, on 21 problems whose dynamics others published. The list was fixed
 # before any method or bound ran on it, and none is dropped for a bad result. See docs/outside.md.
 defaults:
+  - override /stress: lost
   - override /hydra/launcher: joblib  # a job on each core
+  - _self_
+stress:
+  level: 0.1
+margin: true
+critical_loss: false
 hydra:
   sweeper:
     params:
@@ -15,6 +21,6 @@ hydra:
       method: >-
         constrained_cl, virtually_local, virtually_local_tuned, two_step, two_step_tuned,
         two_step_riccati_tuned, lqr_truncated, static_refined, two_step_local, two_step_informed,
-        two_step_refined, one_minute/two_step_auto
+        two_step_refined, one_minute/two_step_auto, one_minute/robust_refined
 timeout_s: 90  # for each job, and so for your own method too
 plots: false  # `twostep report` draws the figures

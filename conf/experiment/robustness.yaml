@@ -4,9 +4,9 @@ hydra:
   sweeper:
     params:
       problem: chain_paper,chain_unstable
-      stress: lost,late,quantised,mismatch
+      stress: lost,late,quantised,mismatch,parameters
       stress.level: 0.02,0.08,0.3
       method: >-
         centralized, constrained_cl, virtually_local, two_step, two_step_low_order,
-        two_step_informed, two_step_refined, two_step_auto, two_step_robust
-plots: false  # each controller comes twelve times; `twostep report` draws it once
+        two_step_informed, two_step_refined, two_step_auto, two_step_robust, robust_refined
+plots: false  # each controller comes fifteen times; `twostep report` draws it once

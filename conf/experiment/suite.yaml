@@ -14,4 +14,4 @@ hydra:
         two_step_low_order, two_step_tuned, two_step_riccati, two_step_riccati_tuned,
         two_step_escalating, two_step_bounded, two_step_nested, two_step_soft, two_step_exact,
         two_step_local, two_step_refined, lqr_truncated, static_refined, two_step_informed,
-        two_step_auto, two_step_robust, hinf_refined
+        two_step_auto, two_step_robust, hinf_refined, robust_refined

@@ -1,7 +1,9 @@
-# Messages are lost. A node takes the values of a missing message to be zero.
+# Messages are lost.
 _target_: twostep.Stress
 kind: lost
 level: 0.05  # the probability that a message is lost
+links: null  # those that differ from level, as [[sender,receiver,probability],...]
+missing: null  # what stands in for a missing value: zero, hold, or null for the controller's rule
 trials: 32  # independent simulations
 seed: 0
 exact: true  # false simulates a small loop too, as a large one always is

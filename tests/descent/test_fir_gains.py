@@ -9,8 +9,9 @@ import twostep
 from tests import reference
 from tests.reference import DELAYED, localities, random_controller, seeds
 from twostep.analysis.cost import dense_cost
-from twostep.descent.fir_gains import FirGains, smallest_loop
+from twostep.descent.fir_gains import FirGains
 from twostep.descent.h2 import H2
+from twostep.model.fir_loop import smallest_loop
 
 
 @settings(max_examples=15)

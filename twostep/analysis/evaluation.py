@@ -17,8 +17,10 @@ from twostep.analysis.differences import (
     truncation_error,
 )
 from twostep.analysis.hinf import hinf_metrics
+from twostep.analysis.margins import stability_margin
 from twostep.analysis.metrics import Evaluation
 from twostep.analysis.stability import Stability
+from twostep.errors import Skipped
 from twostep.linalg.balancing import balancing_scales, rescaled
 from twostep.local.widening import Estimate
 from twostep.model.arguments import checked
@@ -47,6 +49,7 @@ def evaluate(
     *,
     workers: int = 1,
     hinf: bool | None = None,
+    margin: bool | None = None,
 ) -> Evaluation:
     """Score a controller on a plant. Stability comes first: an unstable controller has no cost.
 
@@ -61,6 +64,7 @@ def evaluate(
         workers: threads for the analysis of a large plant.
         hinf: whether to find `hinf_norm` and `hinf_ratio`. By default, only where the loop is so
             small that they are quick, or the design minimised the norm.
+        margin: whether to find `stability_margin`. By default, only where that is quick.
 
     Returns:
         The `Evaluation`. `docs/metrics.md` defines each of its metrics.
@@ -74,6 +78,7 @@ def evaluate(
     design = controller.design
     locality = locality or design.locality or UNCONSTRAINED
     hinf = (design.minimises_hinf or None) if hinf is None else checks.flag("hinf", hinf)
+    margin = None if margin is None else checks.flag("margin", margin)
     loop = controller.close(plant)
     found: dict[str, Any] = {
         "extra": design.metrics,
@@ -107,6 +112,8 @@ def evaluate(
         cost = loop_cost(stability, optimal)
         found |= _against_the_optimum(cost, bound, stability.dense, found)
         found |= hinf_metrics(loop, optimal, hinf)
+        if margin or (margin is None and loop.size <= limits.QUICK_MARGIN):
+            found |= _margin(plant, controller, found.get("remark"))
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
         elif (
@@ -137,6 +144,13 @@ def _of_the_taps(loop: Loop, controller: Controller, locality: Constraint) -> di
         "nonzeros": sum(int(tap.nnz) for tap in taps),
         **asdict(communication_needs(plant, controller, locality)),
     }
+
+
+def _margin(plant: Plant, controller: AnyController, remark: str | None) -> dict[str, Any]:
+    try:
+        return {"stability_margin": stability_margin(plant, controller)}
+    except Skipped as error:
+        return {"remark": "; ".join(filter(None, [remark, str(error)]))}
 
 
 def _reason(

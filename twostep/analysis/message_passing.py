@@ -6,16 +6,20 @@ Under a `Locality`, the timing here shares no code with `Timing` or the support,
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from copy import copy, deepcopy
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twostep.analysis.simulation import Trajectory, drive
+from twostep.analysis.stress.channels import ALGEBRAIC_LOOP
+from twostep.analysis.stress.faults import Chances, Faults
+from twostep.analysis.stress.kinds import Stresses
 from twostep.checks import Array, Indices
-from twostep.errors import InputError
+from twostep.errors import InputError, Skipped
 from twostep.model.arguments import checked
 from twostep.model.nodes import Message, Node, require_nodes
 from twostep.model.plant import Plant
@@ -29,19 +33,25 @@ _ROUND_OFF = 1e-9  # of a hop
 
 @dataclass
 class _Packet:
-    """The values of one message from one step, and the hops that they have made."""
+    """The values of one message from one step, and the hops that they have made.
+
+    Attributes:
+        delay: for each run, the steps by which it misses its deadline; infinite if it is lost.
+    """
 
     message: Message
     sent: int
     values: Array
     hops: int = 0
+    delay: Array | float = 0.0
 
 
 class _Running:
     """One node at work. It sees its own `Node`, its measurements and the packets that reach it."""
 
-    def __init__(self, node: Node, runs: tuple[int, ...]) -> None:
-        self.node, self._now = node, -1
+    def __init__(self, node: Node, runs: tuple[int, ...], missing: str) -> None:
+        self.node, self._now, self._holds = node, -1, missing == "hold"
+        self._stand_ins, self._late = dict[Message, Array](), list[_Packet]()
         self._used = {signal: node.used(signal) for signal in node.columns}
         # Both are indexed by age and column. Before the first step, every signal is known to be 0.
         self._past = {signal: np.zeros((*used.shape, *runs)) for signal, used in self._used.items()}
@@ -53,6 +63,12 @@ class _Running:
         for signal in self._past:
             for store in (self._past[signal], self._known[signal]):
                 store[1:], store[0] = store[:-1].copy(), 0
+        self._late = [each for each in self._late if self._now - each.sent <= each.message.oldest]
+        for packet in self._late:
+            message, age = packet.message, self._now - packet.sent
+            places = np.searchsorted(self.node.columns[message.signal], message.entries)
+            past, arrives = self._past[message.signal][age], packet.delay == age - message.deadline
+            past[places] = np.where(arrives, packet.values, past[places])
         return self._publish("y", self.node.outputs, measurement) if "y" in self._past else []
 
     def estimate(self) -> list[_Packet]:
@@ -66,9 +82,14 @@ class _Running:
         return u + self._filtered("Dc", "y") if "y" in self._past else u
 
     def receive(self, packet: _Packet) -> None:
-        """Keep the values under their age."""
+        """Keep the values under their age, or their stand-ins if they will miss the deadline."""
         message = packet.message
-        self._keep(message.signal, message.entries, packet.values, self._now - packet.sent)
+        values = np.where(packet.delay == 0, packet.values, self._stand_ins.get(message, 0.0))
+        self._keep(message.signal, message.entries, values, self._now - packet.sent)
+        if self._holds:
+            self._stand_ins[message] = values
+        if np.any(packet.delay):
+            self._late.append(packet)
 
     def _keep(self, signal: str, entries: ArrayLike, values: Array, age: int) -> None:
         places = np.searchsorted(self.node.columns[signal], entries)
@@ -168,8 +189,10 @@ class _HopPost(_Post):
 class _Nodes:
     """All nodes at work, and the packets between them."""
 
-    def __init__(self, plant: Plant, nodes: Mapping[Any, Node], locality: Constraint) -> None:
-        self._plant, self._nodes, self._now = plant, nodes, -1
+    def __init__(
+        self, plant: Plant, nodes: Mapping[Any, Node], locality: Constraint, faults: Faults | None
+    ) -> None:
+        self._plant, self._nodes, self._now, self._faults = plant, nodes, -1, faults
         self._running = dict[Any, _Running]()
         self._post = (
             _HopPost(plant.network, locality)
@@ -178,7 +201,7 @@ class _Nodes:
         )
 
     def __copy__(self) -> "_Nodes":
-        fixed = (self._plant, self._nodes, *self._nodes.values())
+        fixed = (self._plant, self._faults, self._nodes, *self._nodes.values())
         return deepcopy(self, {id(each): each for each in fixed})
 
     def step(self, measurements: Array) -> Array:
@@ -186,23 +209,58 @@ class _Nodes:
         plant, post, runs = self._plant, self._post, measurements.shape[1:]
         self._now += 1
         if self._now == 0:
-            self._running = {label: _Running(node, runs) for label, node in self._nodes.items()}
+            for label, node in self._nodes.items():
+                self._running[label] = _Running(node, runs, (self._faults or node).missing)
+        delays = self._delays(runs)
         for each in self._running.values():
             own = each.node.outputs if plant.output_feedback else each.node.states
-            post.under_way += each.read(measurements[own])
+            self._send(each.read(measurements[own]), delays)
         # Nothing crosses two links in no time, so delta waits for no measurement of this step.
         self._deliver(sent_by=self._now if post.instant else self._now - 1)
         for each in self._running.values():
-            post.under_way += each.estimate()
+            self._send(each.estimate(), delays)
         self._deliver(sent_by=self._now)
         u = np.zeros((plant.m, *runs))
         for each in self._running.values():
             u[each.node.inputs] += each.act()
         return np.asarray((u.T / np.maximum(np.diff(plant.network.input_nodes.indptr), 1)).T)
 
+    def _delays(self, runs: tuple[int, ...]) -> dict[Message, Array]:
+        """Those of this step's messages."""
+        found = dict[Message, Array]()
+        if self._faults:
+            for signal, (messages, chances) in self._at_risk.items():
+                drawn = self._faults.delays(signal, self._now, chances, runs)
+                found |= dict(zip(messages, drawn, strict=True))
+        return found
+
+    @cached_property
+    def _at_risk(self) -> dict[str, tuple[list[Message], Chances]]:
+        assert self._faults is not None
+        return message_chances(self._nodes, self._faults)
+
+    def _send(self, packets: list[_Packet], delays: Mapping[Message, Array]) -> None:
+        for packet in packets:
+            if self._faults:
+                packet.values = self._faults.rounded(packet.values)
+                packet.delay = delays[packet.message]
+            self._post.under_way.append(packet)
+
     def _deliver(self, sent_by: int) -> None:
         for packet in self._post.arrivals(self._now, sent_by):
             self._running[packet.message.listener].receive(packet)
+
+
+def message_chances(
+    nodes: Mapping[Any, Node], faults: Faults
+) -> dict[str, tuple[list[Message], Chances]]:
+    """The messages of each signal, in the order in which their faults are drawn."""
+    labels, found = faults.network.labels, {}
+    for signal in faults.network.signals:
+        sent = [m for label in labels.tolist() for m in nodes[label].needs if m.signal == signal]
+        ends = [m.speaker for m in sent], [m.listener for m in sent]
+        found[signal] = sent, faults.chances(*(node_indices(labels, each) for each in ends))
+    return found
 
 
 @checked
@@ -214,6 +272,7 @@ def simulate_nodes(
     x0: ArrayLike | None = None,
     *,
     v: ArrayLike | None = None,
+    stress: Stresses | None = None,
 ) -> Trajectory:
     """`simulate`, with each node on its own and messages that travel over the graph.
 
@@ -225,7 +284,7 @@ def simulate_nodes(
         plant: the plant, with its graph.
         nodes: from `split`.
         locality: how far and how fast the network carries a message.
-        w, x0, v: as for `simulate`.
+        w, x0, v, stress: as for `simulate`, which loses the same messages.
 
     Returns:
         The `Trajectory`, which is that of `simulate` up to round-off.
@@ -238,9 +297,15 @@ def simulate_nodes(
         True
     """
     _require_fit(plant, nodes)
-    at_rest = _Nodes(plant, nodes, locality)
-    direct = None if plant.D is None else copy(at_rest).step(np.eye(plant.p))
-    return drive(plant, at_rest, direct, w, x0, v)
+    faults, direct = None, None
+    if stress is not None:
+        missing = next(iter(nodes.values())).missing
+        faults = Faults.simulated(plant.network, locality, stress, missing)
+    if plant.D is not None:
+        if faults and any(not m.deadline for node in nodes.values() for m in node.needs):
+            raise Skipped(ALGEBRAIC_LOOP)
+        direct = _Nodes(plant, nodes, locality, None).step(np.eye(plant.p))
+    return drive(plant, _Nodes(plant, nodes, locality, faults), direct, w, x0, v)
 
 
 def _require_fit(plant: Plant, nodes: Mapping[Any, Node]) -> None:

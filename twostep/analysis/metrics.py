@@ -131,6 +131,10 @@ class Evaluation:
         "continuous H∞ norm", "#.5g", "hinf", latex=r"continuous $\mathcal{H}_\infty$ norm"
     )
 
+    stability_margin: float | None = _metric(
+        "margin", "percent", "all", (9, "margin"), Tolerance("down", 5e-3, 0.1), wide=True
+    )
+
     def metrics(self) -> dict[str, float]:
         """The metrics that have a finite value, by name."""
         own = {f.name: getattr(self, f.name) for f in fields(self)}
@@ -146,5 +150,6 @@ METRICS: dict[str, Metric] = {
     # A run adds these to those of `evaluate`.
     "stressed_cost_ratio": Metric("stressed cost / LQR", 5, terminal=(3, "stressed")),
     "stressed_stable_share": Metric(style=".0%", terminal=(4, "stable")),
+    "critical_loss": Metric("critical loss", "percent", terminal=(8, "critical loss")),
     "solve_time_s": Metric("solve time", "duration", "all", (100, "time"), latex="time"),
 }

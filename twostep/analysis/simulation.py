@@ -8,12 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twostep import checks
+from twostep.analysis.stress.channels import Dropping
+from twostep.analysis.stress.faults import Faults
+from twostep.analysis.stress.kinds import Stresses
 from twostep.checks import Array, Sparse
 from twostep.errors import InputError
-from twostep.model.arguments import checked
+from twostep.model.arguments import checked, require_taps
+from twostep.model.controller import Controller
 from twostep.model.output_loop import measuring
 from twostep.model.plant import Plant
 from twostep.model.state_space import AnyController
+from twostep.network.locality import UNCONSTRAINED
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +38,7 @@ def simulate(
     x0: ArrayLike | None = None,
     *,
     v: ArrayLike | None = None,
+    stress: Stresses | None = None,
 ) -> Trajectory:
     """Run `x[t+1] = A x[t] + B u[t] + w[t]` with `u[t] = controller.step(x[t])`.
 
@@ -45,6 +51,7 @@ def simulate(
         x0: the first state, shaped like `w[0]`; zero by default.
         v: the sensors' noise, as w but with p values a step; zero by default. It may have one more
             step than w, for the last measurement, which is otherwise exact.
+        stress: lost, late or quantised messages, drawn from the stress's seed.
 
     Returns:
         The `Trajectory`, of `steps + 1` states and inputs.
@@ -57,7 +64,15 @@ def simulate(
     """
     controller.require_fit(plant)
     direct = None if plant.D is None else controller.direct_term
-    return drive(plant, controller.with_design(), direct, w, x0, v)
+    running: Running = controller.with_design()
+    if stress is not None:
+        require_taps(controller, "a stress acts on messages, so it")
+        assert isinstance(controller, Controller)
+        locality, missing = controller.design.locality or UNCONSTRAINED, controller.design.missing
+        running = Dropping(
+            plant, controller, Faults.simulated(plant.network, locality, stress, missing)
+        )
+    return drive(plant, running, direct, w, x0, v)
 
 
 class Running(Protocol):

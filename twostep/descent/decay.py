@@ -13,13 +13,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import scipy.linalg
 
 from twostep.checks import Array
 from twostep.descent.descent import Objective, Point, Stop, descend
 from twostep.descent.gradient import DenseLoop, companion, dense_gradient
-from twostep.descent.h2 import H2
-from twostep.descent.parametrisation import Parametrisation, Preconditioner, Regularisation
+from twostep.descent.parametrisation import (
+    Parametrisation,
+    Preconditioner,
+    Regularisation,
+    damped_inverse,
+)
 from twostep.linalg.balancing import matrix_scales
 from twostep.linalg.eigenvalues import radius
 
@@ -38,9 +41,9 @@ class DecayBarrier(Objective):
 
     has_curvature, renewal = False, 20
 
-    def __init__(self, cost: H2, start: Array, limit: float, weight: float) -> None:
-        self._cost, self._family, self._weight = cost, cost.parametrisation, weight
-        Delta = _loop(self._family, start).Delta
+    def __init__(self, cost: Objective, start: Array, limit: float, weight: float) -> None:
+        self._cost, self.parametrisation, self._weight = cost, cost.parametrisation, weight
+        Delta = _loop(self.parametrisation, start).Delta
         size, width = Delta.shape
         self._scales = matrix_scales(companion(Delta))[-width:]
         self._discounts = limit ** -(1.0 + np.arange(size)[:, None] // width)
@@ -54,14 +57,14 @@ class DecayBarrier(Objective):
         return Point(parameters, objective, at.gradient + self._weight * gradient, at.cost)
 
     def _barrier(self, parameters: Array) -> tuple[float, Array]:
-        Delta, outputs, _, _ = _loop(self._family, parameters)
+        Delta, outputs, _, _ = _loop(self.parametrisation, parameters)
         loop = DenseLoop(
             self._discounts * Delta, 0 * outputs, np.diag(self._scales), 1 / self._scales
         )
-        if (found := dense_gradient(loop, self._family.plant.stage_weight)) is None:
+        if (found := dense_gradient(loop, self.parametrisation.plant.stage_weight)) is None:
             return math.inf, np.zeros_like(parameters)
         undiscounted = found._replace(in_Delta=self._discounts * found.in_Delta)
-        gradient = self._family.chain_rule(parameters, undiscounted)
+        gradient = self.parametrisation.chain_rule(parameters, undiscounted)
         return math.log(found.penalty), gradient / found.penalty
 
     def curvature(self, parameters: Array) -> Array:
@@ -71,10 +74,7 @@ class DecayBarrier(Objective):
 
     def preconditioner(self, parameters: Array) -> Preconditioner:
         if self._cost.has_curvature:
-            H = self.curvature(parameters)
-            H += np.diag(_DAMPING * np.where(np.diag(H) > 0, np.diag(H), 1))
-            factor = scipy.linalg.cho_factor(H)
-            return lambda gradient: scipy.linalg.cho_solve(factor, gradient)
+            return damped_inverse(self.curvature(parameters), _DAMPING)
         inverse, (_, normal) = self._cost.preconditioner(parameters), self._barrier(parameters)
         along = inverse(normal)  # the rest is the formula of Sherman and Morrison
         share = self._weight / (1 + self._weight * normal @ along)
@@ -86,7 +86,7 @@ def spectral_radius(family: Parametrisation, parameters: Array) -> float:
     return radius(companion(_loop(family, parameters).Delta))
 
 
-def within(cost: H2, start: Point, limit: float, stop: Stop) -> list[Point]:
+def within(cost: Objective, start: Point, limit: float, stop: Stop) -> list[Point]:
     """The path to a point of locally least cost within the limit; empty if none is found."""
     if (here := _pushed(cost, start, limit, stop)) is None:
         return []
@@ -99,7 +99,7 @@ def within(cost: H2, start: Point, limit: float, stop: Stop) -> list[Point]:
     return path
 
 
-def _pushed(cost: H2, here: Point, limit: float, stop: Stop) -> Point | None:
+def _pushed(cost: Objective, here: Point, limit: float, stop: Stop) -> Point | None:
     """The method of centres: the barrier starts outside the slowest mode, and follows it in."""
     now, share = spectral_radius(cost.parametrisation, here.parameters), _FIRST_PUSH
     wall = now + _ROOM * max(now - limit, 0)

@@ -22,7 +22,7 @@ import scipy.linalg
 
 from twostep import budget
 from twostep.checks import Array
-from twostep.descent.parametrisation import Preconditioner
+from twostep.descent.parametrisation import Parametrisation, Preconditioner
 from twostep.monitor import progress
 
 # The cost must still fall by the tolerance over the later half of the iterations, within these.
@@ -48,10 +48,12 @@ class Objective(ABC):
     """What a loop costs, as a function of the parameters of its controller.
 
     Attributes:
+        parametrisation: what the parameters mean.
         has_curvature: whether `curvature` is affordable. Otherwise `preconditioner` serves.
         renewal: the steps after which a preconditioner is out of date; None for never.
     """
 
+    parametrisation: Parametrisation
     has_curvature: bool
     renewal: int | None = None
 

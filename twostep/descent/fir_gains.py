@@ -29,10 +29,8 @@ from twostep.descent.parametrisation import (
 )
 from twostep.descent.state_feedback import StateFeedback
 from twostep.linalg.lyapunov import solve_lyapunov, squares
-from twostep.model.controller import Controller
-from twostep.model.loop import Loop
+from twostep.model.fir_loop import observer_form
 from twostep.model.plant import Plant
-from twostep.model.taps import Taps
 from twostep.network.support import Support
 
 
@@ -56,7 +54,7 @@ class FirGains(StateFeedback):
         return False  # the preconditioner does as well, for less
 
     def dense_loop(self, parameters: Array, regularisation: Regularisation) -> DenseLoop:
-        loop = _observer_form(self.plant, self.controller(parameters).Mc)
+        loop = observer_form(self.plant, self.controller(parameters).Mc)
         Delta, outputs, noise = (M.toarray() for M in (*loop.Delta, *loop.outputs, loop.noise))
         return DenseLoop(Delta, outputs, noise, np.zeros(self.size))
 
@@ -90,26 +88,3 @@ class FirGains(StateFeedback):
         where = row - n, tap * n + column
         index = sp.csr_array((np.arange(len(tap)), where), (plant.m, len(X))).sorted_indices()
         return Rows(index, lambda reads: X[np.ix_(reads, reads)], np.diag(Omega))
-
-
-def is_fir(controller: Controller) -> bool:
-    """Whether it is state feedback with `Rc = I`."""
-    return controller.Lc is None and not any(tap.nnz for tap in controller.Rc[1:])
-
-
-def smallest_loop(plant: Plant, controller: Controller) -> Loop:
-    """`controller.close(plant)`, in fewer states where that can be."""
-    if controller.order > 1 and plant.m < plant.n and is_fir(controller):
-        return _observer_form(plant, controller.Mc)
-    return controller.close(plant)
-
-
-def _observer_form(plant: Plant, Mc: Taps) -> Loop:
-    """The state is x, and what past states have put aside for each of the next inputs."""
-    n, m, memory = plant.n, plant.m, plant.m * (len(Mc) - 1)
-    to_x = sp.eye_array(n, n + memory, format="csr")
-    to_u = sp.csr_array(Mc[0] @ to_x + sp.eye_array(m, n + memory + m, k=n).tocsr()[:, :-m])
-    later = sp.vstack([sp.csr_array((0, n)), *Mc[1:]], "csr") @ to_x
-    shift = sp.eye_array(memory, n + memory + m, k=n + m).tocsr()[:, :-m]
-    A = sp.vstack([plant.A @ to_x + plant.B @ to_u, later + shift], "csr")
-    return Loop(plant, (-A,), (to_x,), (to_u,), sp.csr_array(to_x.T @ plant.noise))

@@ -140,6 +140,20 @@ def by_rows(curvature: Rows) -> Preconditioner:
     return precondition
 
 
+def damped_inverse(curvature: Array, damping: float) -> Preconditioner:
+    """The inverse of a dense curvature, with this share of its diagonal added."""
+    diagonal = np.where(np.diag(curvature) > 0, np.diag(curvature), 1)
+    factor = scipy.linalg.cho_factor(curvature + np.diag(damping * diagonal))
+    return lambda gradient: scipy.linalg.cho_solve(factor, gradient)
+
+
+def block_inverse(row: Indices, block: Callable[[Indices], Array]) -> Preconditioner:
+    """`by_rows` for a curvature that has a `block` of its own for the parameters of each `row`."""
+    numbers = np.arange(len(row))
+    index = sp.csr_array((numbers, (row, numbers)))
+    return by_rows(Rows(index, block, np.full(index.shape[0], 1 / 2)))
+
+
 def _inverse(covariance: Array) -> Array:
     """A positive definite inverse, also where round-off has left the covariance indefinite."""
     try:

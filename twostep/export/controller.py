@@ -12,11 +12,10 @@ from twostep.export.problem import plant_variables
 from twostep.export.realisation import realise
 from twostep.files import as_path, atomic_write, export_to
 from twostep.model.arguments import as_controller, checked
-from twostep.model.controller_file import write_npz
+from twostep.model.controller_file import design_arrays, write_npz
 from twostep.model.plant import Plant
 from twostep.model.state_space import AnyController, StateSpaceController
 from twostep.model.taps import Taps
-from twostep.network.stored import constraint_arrays
 
 _log = logging.getLogger(__name__)
 
@@ -63,16 +62,15 @@ def save_controller(controller: AnyController, path: str | os.PathLike[str]) -> 
     """Write a controller to `path`, which ends up whole or untouched. `load_controller` reads it.
 
     Args:
-        controller: its taps or its realisation are saved, and of its `design` the constraint.
+        controller: its taps or its realisation are saved, and of its `design` the constraint
+            and the rule for a missing value.
         path: a `.npz` file, or a `.mat` file, which also holds what `save_mat` writes. Under any
             other name it is a `.npz` file too.
     """
     suffix = as_path("path", path).suffix.lower()
     with atomic_write(path) as stream:
         if suffix == ".mat":
-            write_mat(
-                _variables(controller) | constraint_arrays(controller.design.locality), stream
-            )
+            write_mat(_variables(controller) | design_arrays(controller.design), stream)
         else:
             write_npz(controller, stream)
     if suffix not in ("", ".npz", ".mat"):

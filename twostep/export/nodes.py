@@ -12,7 +12,8 @@ from twostep.export.matlab import write_mat
 from twostep.files import as_path, export_to
 from twostep.model.nodes import Node, require_nodes
 
-_FORMAT = 1
+# The second is for nodes that a reader of the first would run wrongly: those that hold values.
+_FORMAT, _LATER_FORMAT = 1, 2
 _INDICES = ("states", "inputs", "outputs", "delta_columns", "y_columns", "entries")
 
 
@@ -38,7 +39,11 @@ def save_nodes(nodes: Mapping[Any, Node], path: str | os.PathLike[str]) -> None:
     suffix = as_path("path", path).suffix.lower()
     if suffix not in {".json", ".mat"}:
         raise InputError(f"{path}: nodes are saved as .json or .mat")
-    contents = {"format": _FORMAT, "nodes": [_fields(node) for node in nodes.values()]}
+    is_plain = all(node.missing == "zero" for node in nodes.values())
+    contents = {
+        "format": _FORMAT if is_plain else _LATER_FORMAT,
+        "nodes": [_fields(node) for node in nodes.values()],
+    }
     with export_to(path) as stream:
         if suffix == ".json":
             stream.write(json.dumps(contents, default=np.ndarray.tolist).encode())
@@ -50,6 +55,7 @@ def _fields(node: Node) -> dict[str, Any]:
     fields = {name: getattr(node, name) for name in ("label", "states", "inputs", "outputs")}
     fields |= {f"{signal}_columns": columns for signal, columns in node.columns.items()}
     fields |= {name: list(taps) for name, taps in node.taps.items()} | {"memory": node.memory}
+    fields["missing"] = node.missing
     for role in ("needs", "sends", "relays"):
         fields[role] = [message._asdict() for message in getattr(node, role)]
     return fields

@@ -19,10 +19,12 @@ from twostep.model.plant import Plant
 from twostep.model.taps import ClosedLoop, Taps, output_taps, require_fit, residual, stack, tap_pair
 from twostep.network.constraint import Constraint
 
+MISSING = ("zero", "hold")  # the rules for a value that has not arrived
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """What a method knows about the controller that it returns. Only `locality` is saved.
+    """What a method knows about the controller that it returns. `locality` and `missing` are saved.
 
     Attributes:
         solver: the back end that did the work, never `auto`.
@@ -38,6 +40,8 @@ class Design:
         riccati: the plant's Riccati solution. `evaluate` checks it, and is spared finding it again.
         minimises_hinf: the objective holds the H-infinity norm, so `evaluate` reports that.
         solver_note: a remark on the back end. It stays in `note`, whatever a later step puts there.
+        missing: what a node takes for a value that has not arrived: `zero`, or `hold` for the last
+            that came in time.
     """
 
     solver: str | None = None
@@ -53,8 +57,10 @@ class Design:
     riccati: Array | None = None
     minimises_hinf: bool = False
     solver_note: str | None = None
+    missing: str = "zero"
 
     def __post_init__(self) -> None:
+        checks.choice("missing", self.missing, MISSING)
         if self.solver_note and self.solver_note not in (self.note or ""):
             object.__setattr__(self, "note", "; ".join(filter(None, (self.solver_note, self.note))))
 

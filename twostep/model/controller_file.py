@@ -16,10 +16,12 @@ from twostep.errors import InputError
 from twostep.files import as_path
 from twostep.model.controller import Controller, Design
 from twostep.model.state_space import MATRICES, AnyController, StateSpaceController
+from twostep.network import stored
 from twostep.network.stored import constraint_arrays, stored_constraint
 
 # A file has the lowest format that can hold it, so that older readers open all that they can.
 STATE_FORMAT, OUTPUT_FORMAT, FORMAT = 1, 2, 3  # the last is for a controller in state space
+DESIGN_NAMES = (*stored.NAMES, "holds_missing")
 _CSR_PARTS = ("data", "indices", "indptr")
 
 
@@ -36,15 +38,22 @@ def write_npz(controller: AnyController, stream: BinaryIO) -> None:
         arrays |= {"states": n, "inputs": m}
         if controller.Lc is not None:
             arrays |= {"format": OUTPUT_FORMAT, "outputs": controller.p}
-    arrays |= constraint_arrays(controller.design.locality)
+    arrays |= design_arrays(controller.design)
     for name, matrix in matrices.items():
         arrays |= {f"{name}_{part}": getattr(matrix, part) for part in _CSR_PARTS}
     np.savez(stream, allow_pickle=False, **arrays)
 
 
-def stored_design(arrays: Mapping[str, Any]) -> Design:
+def design_arrays(design: Design) -> dict[str, Any]:
     """What a file keeps of the controller's design."""
-    return Design(locality=stored_constraint(arrays))
+    holds = {"holds_missing": 1.0} if design.missing == "hold" else {}
+    return constraint_arrays(design.locality) | holds
+
+
+def stored_design(arrays: Mapping[str, Any]) -> Design:
+    """The inverse of `design_arrays`."""
+    holds = np.any(arrays["holds_missing"]) if "holds_missing" in arrays else False
+    return Design(locality=stored_constraint(arrays), missing="hold" if holds else "zero")
 
 
 def is_npz_controller(path: Path) -> bool:

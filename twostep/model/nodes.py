@@ -53,6 +53,8 @@ class Node:
             those that it is sent, in rising order.
         taps: its rows of `Rc` and `Mc`, and of any `Lc` and `Dc`, as (order, rows, columns).
         needs, sends, relays: the messages that end at it, start at it, and pass through it.
+        missing: what it takes for a value that has not arrived by its deadline: `zero`, or `hold`
+            for the last of that message that did.
     """
 
     label: Any
@@ -64,6 +66,7 @@ class Node:
     needs: tuple[Message, ...] = ()
     sends: tuple[Message, ...] = ()
     relays: tuple[Message, ...] = ()
+    missing: str = "zero"
 
     def used(self, signal: str) -> Any:
         """(order, columns) Boolean: the values that its taps multiply, by their age."""
@@ -130,7 +133,7 @@ def split(
             taps |= dict(zip(TAPS_ON[signal], np.split(block, [len(states)], axis=1), strict=True))
         node = Node(label, states, inputs, outputs if "y" in wired else outputs[:0], columns, taps)
         messages: dict[str, Any] = {role: tuple(each[label]) for role, each in by_role.items()}
-        nodes[label] = replace(node, **messages)
+        nodes[label] = replace(node, missing=controller.design.missing, **messages)
     return nodes
 
 

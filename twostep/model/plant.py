@@ -11,6 +11,7 @@ from twostep import checks
 from twostep.checks import MatrixLike, Sparse
 from twostep.errors import InputError
 from twostep.model import descriptor, sensors, weights
+from twostep.model.generator import Generator
 from twostep.model.reading import TIME_HINT, Reading, looks_continuous
 from twostep.network.graph import Network, make_network
 
@@ -36,6 +37,7 @@ class Plant:
         V: the sparse (p, p) covariance of v, or None for the identity.
         S: the sparse (n, p) mean of `w[t] v[t]'`, or None for zero.
         D: the sparse (p, m) feedthrough, or None for zero.
+        generator: makes it again with other parameters. A changed copy of the plant has none.
     """
 
     A: Sparse
@@ -52,6 +54,7 @@ class Plant:
     V: Sparse | None = field(default=None, kw_only=True)
     S: Sparse | None = field(default=None, kw_only=True)
     D: Sparse | None = field(default=None, kw_only=True)
+    generator: Generator | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         if self.network.dt != self.dt:

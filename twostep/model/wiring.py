@@ -40,6 +40,12 @@ class Wiring:
         np.minimum.at(newest, self.message[sent], self.age[sent])
         return newest
 
+    @property
+    def ends(self) -> tuple[Indices, Indices]:
+        """For each message, its speaker and its listener."""
+        numbers, first = np.unique(self.message, return_index=True)
+        return self.speaker[first[numbers >= 0]], self.listener[first[numbers >= 0]]
+
 
 def wirings(plant: Plant, controller: Controller) -> dict[str, Wiring]:
     """The wiring of `delta`, and for output feedback that of `y`."""

@@ -16,11 +16,10 @@ from twostep.checks import Sparse
 from twostep.errors import InputError
 from twostep.files import as_path
 from twostep.model.controller import Controller
-from twostep.model.controller_file import is_npz_controller, read_npz, stored_design
+from twostep.model.controller_file import DESIGN_NAMES, is_npz_controller, read_npz, stored_design
 from twostep.model.plant import Plant
 from twostep.model.state_space import MATRICES, AnyController, StateSpaceController, with_time_base
 from twostep.model.taps import ClosedLoop
-from twostep.network import stored
 from twostep.plants.formats.contents import Contents
 from twostep.plants.formats.files import SINGLE_MATRIX, open_contents, read_variables
 from twostep.plants.formats.matlab.mat import open_mat
@@ -55,13 +54,13 @@ def load_controller(path: str | os.PathLike[str]) -> AnyController:
     if not _is_mat(file := as_path("path", path)):
         return read_npz(path)
     with inside(path), ExitStack() as opened:
-        request = Request((*_TAPS, *MATRICES, "Ts", *stored.NAMES))
+        request = Request((*_TAPS, *MATRICES, "Ts", *DESIGN_NAMES))
         contents = Contents(open_mat(file, request, opened), request)
         if not contents.find("Rc") and contents.find("Dk"):
-            values = contents.take((*MATRICES, "Ts", *stored.NAMES), ("Dk",), _NEEDS)
+            values = contents.take((*MATRICES, "Ts", *DESIGN_NAMES), ("Dk",), _NEEDS)
         else:
             values = contents.take(
-                (*_TAPS, *stored.NAMES), _TAPS[:2], "a controller needs Rc and Mc"
+                (*_TAPS, *DESIGN_NAMES), _TAPS[:2], "a controller needs Rc and Mc"
             )
         taps = {name: values[name] for name in _TAPS if name in values}
         is_ours = all(isinstance(each, list) for each in taps.values())

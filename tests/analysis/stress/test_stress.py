@@ -1,73 +1,93 @@
 """Stress, against the literal jump-linear system and against closed forms."""
 
 import itertools
+import json
 import math
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import twostep
-from tests.networks import random_taps
+from tests.networks import awkward_plant, random_taps
 from twostep import InputError, Locality, Stress, under_stress
-from twostep.analysis.stress import sampling, trials
+from twostep.analysis.stress import kinds, sampling
+from twostep.model.controller import MISSING
 
 
-def literal_cost(plant, controller, stress):
-    """Enumerate which messages are missing. Each listener keeps a copy of all that it has heard.
+def literal_cost(plant, controller, *stresses):
+    """Enumerate what befalls each message. Each listener keeps a copy of all that it has heard.
 
-    The state is x and, for each node, age and signal, the true value and the one that arrived.
+    The state is x and, for each node, age and signal, the value that it uses and the one that it
+    will have once late messages are in. For `hold`, a node also keeps the last that came in time.
     """
-    nodes, order, (n, m, p) = (
-        twostep.split(plant, controller),
-        controller.order,
-        (plant.n, plant.m, plant.p),
-    )
+    nodes, order = twostep.split(plant, controller), controller.order
+    n, m, p = plant.n, plant.m, plant.p
     messages = [each for node in nodes.values() for each in node.needs]
     F, G = (each.toarray() for each in plant.noise_sources)
     taps = {name: [tap.toarray() for tap in each] for name, each in controller.taps.items()}
     taps.setdefault("Lc", [np.eye(n), *np.zeros((order - 1, n, n))])
     taps.setdefault("Dc", np.zeros((order, m, n)))
-    views = 1 + len(nodes)  # the truth, and then each node's
-    size = n + (order - 1) * views * (n + p)
-    shares = plant.network.input_nodes.sum(axis=1)
+    views, holds = len(nodes), any(each.missing == "hold" for each in stresses)
+    sizes = n, (order - 1) * 2 * views * (n + p), views * (n + p)
+    size, shares = sum(sizes), plant.network.input_nodes.sum(axis=1)
+    by_kind = {each.kind: each for each in stresses}
+    late_by = by_kind["late"].late_by if "late" in by_kind else order
 
-    def step(missing):
-        x, past, e = np.split(np.eye(size + F.shape[1]), [n, size])
-        past = past.reshape(order - 1, views, n + p, -1)
-        held = np.concatenate([np.zeros((1, *past.shape[1:])), past])
+    def chance(message, fate):
+        def of(kind):
+            stress = by_kind.get(kind, Stress(kind, 0))
+            named = {link[:2]: link[2] for link in stress.links or ()}
+            return named.get((message.speaker, message.listener), stress.level)
+
+        return (
+            of("lost") if fate == "lost" else (1 - of("lost")) * abs((fate != "late") - of("late"))
+        )
+
+    def step(fates):
+        x, past, last, e = np.split(np.eye(size + F.shape[1]), np.cumsum(sizes))
+        past = past.reshape(order - 1, 2, views, n + p, -1)
+        kept = np.concatenate([np.zeros((1, *past.shape[1:])), past])
+        last = holds * last.reshape(views, n + p, -1)
         part = {"delta": slice(n), "y": slice(n, None)}
 
         def publish(signal, value):
-            held[0, :, part[signal]] = value
-            for message in messages:
-                view = 1 + list(nodes).index(message.listener)
+            kept[0, :, :, part[signal]] = value
+            for message, fate in zip(messages, fates, strict=True):
+                view = list(nodes).index(message.listener)
                 entries = np.add(message.entries, n * (message.signal == "y"))
-                if message.signal == signal and message in missing:
-                    held[0, view, entries] = 0
-                if stress.kind == "late" and (age := message.deadline + stress.late_by) < order:
-                    held[age, view, entries] = held[age, 0, entries]
+                if (age := message.deadline + late_by) < order:
+                    kept[age, 0, view, entries] = kept[age, 1, view, entries]
+                if message.signal != signal:
+                    continue
+                for version in range(["in time", "late", "lost"].index(fate)):
+                    kept[0, version, view, entries] = last[view, entries]
+                last[view, entries] = holds * kept[0, 0, view, entries]
 
         def filtered(name, signal, view, first=0):
-            return sum(taps[name][k] @ held[k, view, part[signal]] for k in range(first, order))
+            return sum(taps[name][k] @ kept[k, 0, view, part[signal]] for k in range(first, order))
 
         delta, u = np.zeros_like(x), np.zeros((m, x.shape[1]))
         publish("y", plant.output_matrix @ x + G @ e)
-        for view, node in enumerate(nodes.values(), 1):
+        for view, node in enumerate(nodes.values()):
             news = filtered("Lc", "y", view) - filtered("Rc", "delta", view, 1)
             delta[node.states] = news[node.states]
         publish("delta", delta)
-        for view, node in enumerate(nodes.values(), 1):
+        for view, node in enumerate(nodes.values()):
             own = filtered("Mc", "delta", view) + filtered("Dc", "y", view)
             u[node.inputs] += own[node.inputs] / shares[node.inputs, None]
-        kept = held[:-1].reshape(-1, x.shape[1])
-        return np.vstack([plant.A @ x + plant.B @ u + F @ e, kept]), np.vstack([x, u])
+        memory = (each.reshape(-1, x.shape[1]) for each in (kept[:-1], last))
+        return np.vstack([plant.A @ x + plant.B @ u + F @ e, *memory]), np.vstack([x, u])
 
     cases = [
-        (stress.level**count * (1 - stress.level) ** (len(messages) - count), *step(missing))
-        for count in range(len(messages) + 1)
-        for missing in itertools.combinations(messages, count)
+        (math.prod(map(chance, messages, fates)), *step(fates))
+        for fates in itertools.product(["in time", *by_kind], repeat=len(messages))
     ]
     X = np.eye(size + F.shape[1])
+    X[:size, :size] = 0
     for _ in range(400):
         before = X[:size, :size].copy()
         X[:size, :size] = sum(chance * A @ X @ A.T for chance, A, _ in cases)
@@ -102,6 +122,84 @@ def test_both_routes_give_the_cost_of_the_literal_system(outputs, locality, kind
     sampled = under_stress(plant, controller, Stress(kind, 0.3, late_by, trials=16, exact=False))
     assert abs(sampled.cost - truth) < 4 * sampled.cost_error
     assert sampled.cost_error < 0.005 * truth
+
+
+@pytest.mark.parametrize(
+    "stresses",
+    [
+        [Stress("lost", 0.3, missing="hold")],
+        [Stress("late", 0.3, missing="hold")],
+        [Stress("lost", 0.1, links={(1, 2): 0.4})],
+        [Stress("lost", 0, links=[(2, 1, 1)], missing="hold"), Stress("late", 0.3)],
+        [Stress("lost", 0.2), Stress("late", 0.1, links=[(1, 2, 0.5)])],
+        [Stress("lost", 0.2, missing="hold"), Stress("late", 0.3)],
+    ],
+    ids=["held", "late, held", "by link", "one link dead", "both", "both, held"],
+)
+@pytest.mark.parametrize(("outputs", "locality"), [(False, Locality(1, 1, 1)), (True, Locality())])
+def test_so_they_do_with_held_values_unequal_links_and_both_faults(outputs, locality, stresses):
+    plant, controller = two_nodes(outputs, locality)
+    truth = literal_cost(plant, controller, *stresses)
+    assert under_stress(plant, controller, stresses).cost == pytest.approx(truth, 1e-9)
+    simulated = [replace(each, trials=8, exact=False) for each in stresses]
+    sampled = under_stress(plant, controller, simulated)
+    assert abs(sampled.cost - truth) < 4 * sampled.cost_error < 0.03 * truth
+
+
+@pytest.mark.parametrize("missing", ["zero", "hold"])
+def test_a_run_that_really_drops_messages_has_the_exact_cost(missing):
+    plant, locality = twostep.chain(4, density=0.5, rho=0.9), Locality(2, 1)
+    controller = twostep.two_step_informed(plant, locality, order=3).with_design(missing=missing)
+    stresses = [Stress("lost", 0.3), Stress("late", 0.3)]
+    w, _ = twostep.draw_noise(plant, 300, runs=400)
+    runs = [twostep.simulate(plant, controller, w, stress=each) for each in (stresses, None)]
+    costs = [((run.x**2).sum(axis=1) + (run.u**2).sum(axis=1))[50:].mean(axis=0) for run in runs]
+    added = costs[0] - costs[1]
+    truth = (
+        under_stress(plant, controller, stresses).cost
+        - twostep.evaluate(plant, controller).lqr_cost
+    )
+    assert abs(added.mean() - truth) < 4 * added.std() / 20 < 0.1 * truth
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from(["zero", "hold"]), st.integers(0, 2))
+def test_the_nodes_lose_the_same_messages_and_do_the_same(seed, outputs, missing, delay):
+    rng, locality = np.random.default_rng(seed), Locality(2, 1, delay)
+    plant = awkward_plant(rng, outputs)
+    design = twostep.Design(locality=locality, missing=missing)
+    controller = twostep.Controller(design=design, **random_taps(rng, plant, locality, 5))
+    stresses = [
+        Stress("lost", 0.2, seed=seed, links=[(1, 2, 0.7)]),
+        Stress("late", 0.4, 1 + seed % 2),
+        Stress("quantised", 0.1),
+    ]
+    w, v = twostep.draw_noise(plant, 12, runs=2 if seed % 3 else None)
+    whole = twostep.simulate(plant, controller, w, v=v, stress=stresses)
+    nodes = twostep.split(plant, controller)
+    apart = twostep.simulate_nodes(plant, nodes, locality, w, v=v, stress=stresses)
+    assert apart.u == pytest.approx(whole.u, rel=1e-9, abs=1e-9)
+
+
+def test_holding_removes_nine_tenths_of_the_canals_penalty():
+    plant = twostep.load_plant(Path(__file__).parents[2] / "synthesis/canal.npz")
+    controller = twostep.two_step_auto(plant, Locality(1, 1, 1))
+    zero, hold = (under_stress(plant, controller, Stress("lost", 0.1, missing=m)) for m in MISSING)
+    nominal = twostep.evaluate(plant, controller).lqr_cost_ratio
+    assert (nominal, zero.cost_ratio) == pytest.approx((1.279224, 1.606505), abs=1e-6)
+    assert hold.cost_ratio - nominal < 0.11 * (zero.cost_ratio - nominal)
+    assert under_stress(plant, controller.with_design(missing="hold"), Stress("lost", 0.1)) == hold
+
+
+@pytest.mark.parametrize("name", ["c.npz", "c.mat"])
+def test_the_rule_travels_into_the_files(tmp_path, name):
+    plant, controller = remote(0.5, -0.2)
+    for format_of_nodes, missing in enumerate(MISSING, 1):
+        twostep.save_controller(controller.with_design(missing=missing), tmp_path / name)
+        nodes = twostep.split(plant, twostep.load_controller(tmp_path / name))
+        twostep.save_nodes(nodes, tmp_path / "nodes.json")
+        saved = json.loads((tmp_path / "nodes.json").read_text())
+        assert (saved["format"], saved["nodes"][1]["missing"]) == (format_of_nodes, missing)
 
 
 def remote(a, gain):
@@ -155,7 +253,7 @@ def test_a_loop_too_slow_to_simulate_has_no_cost(monkeypatch):
     assert "too slow" in found.reason
 
 
-@pytest.mark.parametrize("kind", trials.KINDS)
+@pytest.mark.parametrize("kind", kinds.KINDS[:4])
 def test_no_stress_gives_the_nominal_cost_and_an_unstable_loop_none(kind):
     plant, controller = two_nodes(True, Locality(1, 1))
     found = under_stress(plant, controller, Stress(kind, 0, trials=2))
@@ -204,7 +302,15 @@ def test_a_large_loop_is_simulated_in_batches(monkeypatch):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"kind": "noisy"}, {"level": 1.5}, {"late_by": 0}, {"trials": 1}, {"seed": -1}, {"exact": 1}],
+    [
+        {"missing": "last"},
+        {"kind": "noisy"},
+        {"level": 1.5},
+        {"late_by": 0},
+        {"trials": 1},
+        {"seed": -1},
+        {"exact": 1},
+    ],
 )
 def test_a_wrong_key_is_named(wrong):
     with pytest.raises(InputError, match=f"stress's {next(iter(wrong))} must be"):

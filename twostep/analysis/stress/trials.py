@@ -1,8 +1,8 @@
-"""The four stresses, and a controller's stability and cost under each."""
+"""A controller's stability and cost under a stress."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,58 +11,26 @@ from twostep.analysis.cost import dense_cost
 from twostep.analysis.local_cost import local_cost
 from twostep.analysis.stability import Stability
 from twostep.analysis.stress import sampling
-from twostep.analysis.stress.channels import channels
+from twostep.analysis.stress.channels import Channels, channels
+from twostep.analysis.stress.faults import Faults
+from twostep.analysis.stress.kinds import OF_PLANTS, Stress, Stresses, by_kind, missing_rule
 from twostep.analysis.stress.moments import mean_square_cost
-from twostep.checks import Array, Sparse
+from twostep.analysis.stress.scenarios import Scenario, Scenarios
+from twostep.checks import Array
 from twostep.errors import InputError
 from twostep.local.widening import Estimate
-from twostep.model.arguments import as_controller, as_plant, require_taps
+from twostep.model.arguments import checked, require_taps
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.state_space import AnyController
 from twostep.monitor import progress
+from twostep.network.constraint import Constraint
 from twostep.network.locality import UNCONSTRAINED
 from twostep.optimum.lower_bound import lower_bound
 
-KINDS = ("lost", "late", "quantised", "mismatch")
 # Where the mean cost is infinite, every trial may still be finite. A few of them then dominate, and
 # the standard error stays above this share of the cost however many are run.
 _WIDEST_ERROR = 0.1
-
-
-@dataclass(frozen=True)
-class Stress:
-    """One thing that goes wrong. A node takes the values of a missing message to be zero.
-
-    Attributes:
-        kind, level: one of
-
-            - `lost`: each message never arrives, with the probability `level`.
-            - `late`: each misses its deadline by `late_by` steps, with the probability `level`.
-            - `quantised`: each value that is sent is rounded to a multiple of `level`.
-            - `mismatch`: each entry of A, B, C and D is off by a share, uniform within `±level`.
-        late_by: the steps by which a late message is late.
-        trials: the plants that are drawn, or the independent simulations.
-        seed: seeds them.
-        exact: whether lost and late messages get their exact cost where the loop is small enough.
-    """
-
-    kind: str
-    level: float
-    late_by: int = 1
-    trials: int = 32
-    seed: int = 0
-    exact: bool = True
-
-    def __post_init__(self) -> None:
-        checks.choice("the stress's kind", self.kind, KINDS)
-        most = math.inf if self.kind == "quantised" else 1
-        checks.number("the stress's level", self.level, 0, most)
-        checks.flag("the stress's exact", self.exact)
-        for name, least in (("late_by", 1), ("trials", 2), ("seed", 0)):
-            value = checks.whole(f"the stress's {name}", getattr(self, name), least)
-            object.__setattr__(self, name, value)
-        checks.count("the stress's trials", self.trials, 2, limits.MOST_TRIALS)
 
 
 @dataclass(frozen=True)
@@ -72,8 +40,11 @@ class Stressed:
     Attributes:
         stable_share: of the trials, those that are shown to be stable in mean square.
         cost, cost_error: the mean stage cost, and its standard error, which is 0 if it is exact.
-        cost_ratio, cost_ratio_error: both over the centralized optimum without the stress.
-        reason: why there is no cost.
+        cost_ratio, cost_ratio_error: both over the centralized optimum without the stress. A
+            plant from a list is measured against its own.
+        reason: why there is no cost, and which trial is the worst.
+        worst: names the plant or the outage of the highest cost ratio, where there are several.
+        worst_cost_ratio: that ratio, if it is finite.
     """
 
     stable_share: float
@@ -82,6 +53,8 @@ class Stressed:
     cost_ratio: float | None = None
     cost_ratio_error: float | None = None
     reason: str | None = None
+    worst: str | None = None
+    worst_cost_ratio: float | None = None
 
     def metrics(self) -> dict[str, float]:
         """The numbers that have a value, under the names that a record gives them."""
@@ -94,15 +67,23 @@ class Stressed:
         return tuple(name for name in names if self.cost_error and name in self.metrics())
 
 
+@checked
 def under_stress(
-    plant: Plant, controller: AnyController, stress: Stress, *, optimum: float | None = None
+    plant: Plant,
+    controller: AnyController,
+    stress: Stresses,
+    *,
+    optimum: float | None = None,
+    locality: Constraint | None = None,
 ) -> Stressed:
     """The stability and the mean cost of a finished controller under a stress.
 
     Args:
-        plant, controller: the loop as it was designed. In state space, it takes only `mismatch`.
-        stress: what goes wrong.
+        plant, controller: the loop as it was designed. In state space it has no messages, and so
+            takes only the stresses on the plant.
+        stress: what goes wrong: a `Stress`, or a list of those that act together.
         optimum: the cost of centralized LQR or LQG, if it is at hand.
+        locality: gives the messages' routes; by default the constraint that it was designed for.
 
     Returns:
         The `Stressed`. `docs/stress.md` says how each of its numbers is found.
@@ -113,74 +94,129 @@ def under_stress(
         >>> found = twostep.under_stress(plant, controller, twostep.Stress("lost", 0.1))
         >>> found.stable_share, round(found.cost_ratio, 3)
         (1.0, 1.055)
+        >>> twostep.under_stress(plant, controller, twostep.Stress("outage")).worst
+        'the link 2 - 3'
     """
-    plant, controller = as_plant(plant), as_controller(controller)
-    if not isinstance(stress, Stress):
-        raise InputError(f"stress must be a Stress, got {type(stress).__name__}")
+    if not (stresses := by_kind(stress)):
+        raise InputError("stress must be a Stress or a list of them, and none was given")
     controller.require_fit(plant)
-    optimum = None if optimum is None else checks.positive("optimum", optimum)
-    random = np.random.default_rng(stress.seed)
-    trials = _on_other_plants if stress.kind == "mismatch" else _on_a_faulty_network
-    costs, shared_error = trials(plant, controller, stress, random)
-    if not np.isfinite(costs).all():
-        return Stressed(float(np.isfinite(costs).mean()), reason=_why_no_cost(costs, stress))
-    cost = float(costs.mean())
-    error = math.hypot(_standard_error(costs), shared_error)
-    if _standard_error(costs) > _WIDEST_ERROR * cost:
+    for kind in stresses.keys() - OF_PLANTS:
+        require_taps(controller, f"the stress {kind!r} acts on messages, so it")
+    optima = {plant: Estimate(checks.positive("optimum", optimum))} if optimum is not None else {}
+    design = controller.design
+    missing = missing_rule(stresses, design.missing)
+    faults = Faults(plant.network, locality or design.locality or UNCONSTRAINED, stresses, missing)
+    scenarios = Scenarios(plant, faults)
+    random, trials = np.random.default_rng(next(iter(stresses.values())).seed), []
+    for scenario in scenarios:
+        if scenario.reference not in optima:
+            optima[scenario.reference] = centralized_optimum(scenario.reference)
+        costs, error = trial_costs(scenario, controller, random)
+        trials.append(_Trial(scenario.name, costs, error, optima[scenario.reference]))
+        progress("trials under stress", len(trials), len(scenarios))
+    return _summary(trials, scenarios, stresses)
+
+
+def centralized_optimum(plant: Plant) -> Estimate:
+    """The cost of LQR or LQG; NaN where that is zero or unknown, and so gives no ratio."""
+    best = lower_bound(plant, UNCONSTRAINED).optimum
+    return best if best and best.value > 0 else Estimate(math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """One scenario, with what `trial_costs` gives for it."""
+
+    name: str
+    costs: Array
+    error: float
+    optimum: Estimate
+
+
+def _summary(
+    trials: list[_Trial], scenarios: Scenarios, stresses: Mapping[str, Stress]
+) -> Stressed:
+    under = "under the stress " + " and ".join(map(str, stresses.values()))
+    means = np.array([each.costs.mean() for each in trials])
+    optima = np.array([each.optimum.value for each in trials])
+    ranks = np.where(np.isnan(optima), means, means / optima)
+    index = int(np.nan_to_num(ranks, nan=np.finfo(float).max, posinf=math.inf).argmax())
+    worst = trials[index].name or None
+    named = f"the worst is {worst}" if worst else None
+    if not np.isfinite(means).all():
+        costs = trials[0].costs if len(trials) == 1 else means
+        reason = "; ".join(filter(None, [f"{under}, {_why_no_cost(costs)}", named]))
+        return Stressed(float(np.isfinite(costs).mean()), reason=reason, worst=worst)
+
+    def sampling_error(weights: Array) -> float:
+        """The spread of drawn scenarios holds that of any simulation within each."""
+        if scenarios.sampled:
+            return _standard_error(scenarios.clusters(weights * means))
+        own = [_standard_error(each.costs) for each in trials]
+        return float(np.linalg.norm(weights * own)) / len(trials)
+
+    ratios = means / optima
+    cost, shared = float(means.mean()), np.array([each.error for each in trials])
+    if (spread := sampling_error(np.ones(len(trials)))) > _WIDEST_ERROR * cost:
         # A drawn plant is stable for certain, but a simulated trial only seems so.
-        share = 1.0 if stress.kind in ("mismatch", "quantised") else 0.0
-        return Stressed(share, reason=f"{_under(stress)}, a few trials dominate the cost")
-    found = Stressed(1.0, cost, error)
-    best = lower_bound(plant, UNCONSTRAINED).optimum if optimum is None else Estimate(optimum)
-    if best is None or best.value <= 0:
-        return found
-    ratio = cost / best.value
-    error = math.hypot(error, ratio * best.error) / best.value
-    return replace(found, cost_ratio=float(ratio), cost_ratio_error=float(error))
+        seems = stresses.keys() & {"lost", "late"} and any(len(each.costs) > 1 for each in trials)
+        reason = "; ".join(filter(None, [f"{under}, a few trials dominate the cost", named]))
+        return Stressed(0.0 if seems else 1.0, reason=reason, worst=worst)
+    of_optima = ratios * [each.optimum.error for each in trials]
+    errors = sampling_error(1 / optima), np.mean(shared / optima), np.mean(of_optima / optima)
+    return Stressed(
+        1.0,
+        cost=cost,
+        cost_error=math.hypot(spread, shared.mean()),
+        cost_ratio=_known(ratios.mean()),
+        cost_ratio_error=_known(math.hypot(*errors)),
+        worst=worst,
+        worst_cost_ratio=_known(ratios[index]) if worst else None,
+    )
 
 
-def _on_other_plants(
-    plant: Plant, controller: AnyController, stress: Stress, random: np.random.Generator
+def _known(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def trial_costs(
+    scenario: Scenario, controller: AnyController, random: np.random.Generator
 ) -> tuple[Array, float]:
-    """Each trial's cost, infinite if it diverges and NaN if undecided, and an error of them all."""
+    """The cost of each simulation, or the one exact cost, and an error that they all share.
 
-    def changed(matrix: Sparse) -> Sparse:
-        other = matrix.sorted_indices()
-        other.data *= 1 + stress.level * random.uniform(-1, 1, other.nnz)
-        return other
-
-    costs = []
-    for trial in range(stress.trials):
-        other: dict[str, Any] = {
-            k: changed(M) for k in "ABCD" if (M := getattr(plant, k)) is not None
-        }
-        costs.append(_cost(replace(plant, **other), controller))
-        progress("plants under stress", trial + 1, stress.trials)
-    return np.array([each.value for each in costs]), float(np.mean([each.error for each in costs]))
-
-
-def _on_a_faulty_network(
-    plant: Plant, controller: AnyController, stress: Stress, random: np.random.Generator
-) -> tuple[Array, float]:
-    """As `_on_other_plants`. Where all trials would agree, there is only one."""
-    require_taps(controller, f"the stress {stress.kind!r} acts on messages, so it")
-    assert isinstance(controller, Controller)
-    at_risk = min(stress.late_by, controller.order) if stress.kind == "late" else controller.order
-    wired, linear = channels(plant, controller, at_risk), stress.kind != "quantised"
-    if linear and stress.exact and controller.order * (plant.n + plant.m) <= limits.EXACT_STRESS:
-        return np.array([mean_square_cost(plant, wired, stress.level)]), 0.0
-    plain = _cost(plant, controller)
-    if not math.isfinite(plain.value) or stress.level == 0:
+    A cost is infinite if the loop diverges, and NaN if that is undecided.
+    """
+    plant, faults = scenario.plant, scenario.faults
+    on_messages = [each for kind, each in faults.stresses.items() if kind not in OF_PLANTS]
+    wired = (
+        channels(plant, controller, faults)
+        if on_messages and isinstance(controller, Controller)
+        else None
+    )
+    if wired is None or not any(len(each.source) for each in wired.both):
+        plain = _cost(plant, controller)
         return np.array([plain.value]), plain.error
-    sampler = sampling.Sampler(plant, wired, random)
-    memories = sampler.memories(None, 1)
+    if is_exact(plant, wired) and all(each.exact for each in on_messages):
+        return np.array([mean_square_cost(plant, wired)]), 0.0
+    if not math.isfinite((plain := _cost(plant, controller)).value):
+        return np.array([plain.value]), plain.error
+    sampler, misses = sampling.Sampler(plant, wired, random), sampling.dropping(random)
+    trials, memories = max(each.trials for each in on_messages), sampler.memories(None, 1)
     # The error of rounding is bounded, and so cannot make a stable loop diverge.
-    fault = sampling.dropping(stress.level, random) if linear else sampling.rounding(stress.level)
-    if linear and np.isfinite(memories).all():
-        memories = np.maximum(memories, sampler.memories(fault, stress.trials))
+    if any(each.missing.any() for each in wired.both) and np.isfinite(memories).all():
+        exact_values = {k: each for k, each in faults.stresses.items() if k != "quantised"}
+        linear = replace(
+            sampler, wired=replace(wired, faults=replace(faults, stresses=exact_values))
+        )
+        memories = np.maximum(memories, linear.memories(misses, trials))
     if not np.isfinite(memories).all():
         return memories, 0.0
-    return plain.value + sampler.added_costs(fault, stress.trials, int(memories.max())), plain.error
+    return plain.value + sampler.added_costs(misses, trials, int(memories.max())), plain.error
+
+
+def is_exact(plant: Plant, wired: Channels) -> bool:
+    """Whether the second moments give the cost, and the loop is small enough for them."""
+    return not wired.faults.rounding and plant.n + wired.memory <= limits.EXACT_STRESS
 
 
 def _standard_error(costs: Array) -> float:
@@ -190,7 +226,7 @@ def _standard_error(costs: Array) -> float:
 def _cost(plant: Plant, controller: AnyController) -> Estimate:
     """Without faults: infinite if the loop is unstable, and NaN if its cost is unknown."""
     loop = controller.close(plant)
-    stability, small = Stability(loop), loop.size <= limits.EXACT_STRESS
+    stability, small = Stability(loop), loop.size <= limits.QUICK_EIGENVALUES
     stable = stability.quick_verdict or stability.verdict
     if not stable:
         return Estimate(math.nan if stable is None else math.inf)
@@ -198,7 +234,7 @@ def _cost(plant: Plant, controller: AnyController) -> Estimate:
     return cost if math.isfinite(cost.value) else Estimate(math.nan)
 
 
-def _why_no_cost(costs: Array, stress: Stress) -> str:
+def _why_no_cost(costs: Array) -> str:
     endings = {"diverges in mean square": np.isinf, "is too slow to judge": np.isnan}
     counts = {words: int(test(costs).sum()) for words, test in endings.items()}
     parts = [
@@ -206,8 +242,4 @@ def _why_no_cost(costs: Array, stress: Stress) -> str:
         for words, count in counts.items()
         if count
     ]
-    return f"{_under(stress)}, the loop {' and '.join(parts)}"
-
-
-def _under(stress: Stress) -> str:
-    return f"under the stress {stress.kind!r} at {stress.level:g}"
+    return f"the loop {' and '.join(parts)}"

@@ -118,7 +118,8 @@ class JobMaker:
 
 def values(row: Row) -> dict[str, str]:
     """The value that a row gives to each of its keys, as text."""
-    return {each.key_or_group: value_text(each) for each in row if not each.is_delete()}
+    given = (each for each in row if not each.is_delete())
+    return {each.get_key_element().lstrip("+"): value_text(each) for each in given}
 
 
 def _lines(row: Row) -> tuple[str, ...]:
@@ -140,6 +141,7 @@ def _check_values(config: dict[str, Any]) -> None:
             raise InputError(f"{part} must be a config with a _target_")
     if config["timeout_s"] is not None:
         positive("timeout_s", config["timeout_s"])
-    if config.get("hinf") is not None:
-        flag("hinf", config["hinf"])
+    for key in ("hinf", "margin", "critical_loss"):
+        if config.get(key) is not None:
+            flag(key, config[key])
     config["threads"] = bounded("threads", config["threads"], MOST_THREADS)

@@ -26,6 +26,7 @@ _SYNTAX = re.compile(r"""[\[{'"]|\w+\(.*\)$""")  # a list, a mapping, a quotatio
 # These options cannot run without a key of their own, so that `method=glob(*)` leaves them out.
 _NEVER_GLOBBED = {("method", "from_file"), ("method", "choose_links")}
 _NEVER_GLOBBED |= {("constraint", name) for name in ("links", "latency", "support")}
+_NEVER_GLOBBED |= {("stress", "plants")}
 
 
 def parse(argument: str) -> Override:

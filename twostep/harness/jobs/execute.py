@@ -1,6 +1,7 @@
 """The work of one job: build the problem, time the method, score its controller."""
 
 import math
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,27 +13,27 @@ from twostep import (
     LinkChoice,
     LowerBound,
     Plant,
-    Stress,
     evaluate,
     lower_bound,
     save_controller,
-    under_stress,
 )
+from twostep.analysis.stress.kinds import by_kind, missing_rule
 from twostep.errors import Infeasible, InputError, Skipped, TwostepError
 from twostep.harness.config.advice import memory_advice, translate, translating
 from twostep.harness.config.job import Job
 from twostep.harness.jobs.fingerprint import digests, fingerprint, plant_digest
+from twostep.harness.jobs.stress import stressed
 from twostep.harness.jobs.targets import (
     build_locality,
     build_method,
     build_plant,
-    build_stress,
+    build_stresses,
 )
 from twostep.harness.messages import Warn, explain, one_line
 from twostep.harness.records.record import THE_LOG, Outcome, write_history
 from twostep.harness.records.storage import CannotWrite, writing_to
 from twostep.model.arguments import as_controller, in_state_space
-from twostep.model.state_space import AnyController, NeedsTaps
+from twostep.model.state_space import AnyController
 from twostep.monitor import ProgressCallback, watch
 from twostep.network.constraint import Constraint
 from twostep.optimum.lqg import require_solvable
@@ -58,14 +59,14 @@ def execute(
         How it ended, and the plant with the controller that was scored, if there is one.
     """
     identity, design, bound = None, None, LowerBound(None)
-    times: dict[str, float] = {}
+    began, times = time.monotonic(), dict[str, float]()
     remarks: list[str] = []
     try:
         job.allow_imports()
-        with translating(job, on_warning):
-            locality, method = build_locality(job), build_method(job)
         with translating(job, on_warning, "stress"):
-            stress = build_stress(job)
+            stresses = build_stresses(job)
+        with translating(job, on_warning):
+            locality, method = build_locality(job), build_method(job, stresses)
         with translating(job, remarks.append, "plant"):
             plant = build_plant(job)
         contents = digests(job, plant_digest(plant))
@@ -85,11 +86,15 @@ def execute(
                 locality, controller = controller.constraint, controller.controller
             if not isinstance(controller, Controller):
                 controller = _without_taps(controller, locality, job)
+            if missing := missing_rule(by_kind(stresses), ""):
+                controller = controller.with_design(missing=missing)
             # Before the analysis, which may be what fails or runs out of time.
             _save(controller, folder)
             outcome = _score(plant, controller, locality, job, on_progress)
-            if stress and outcome.status == "solved":
-                outcome = _stressed(outcome, plant, controller, stress, job, on_progress)
+        if stresses and outcome.status == "solved":
+            with translating(job, on_warning, "stress"), watch(on_progress) as monitor:
+                outcome = stressed(outcome, (plant, controller, locality), stresses, job, began)
+            times["stress_time_s"] = monitor.elapsed
         design = plant, controller
     except (Exception, SystemExit) as error:
         outcome = _without_controller(job, error)
@@ -139,7 +144,12 @@ def _score(
     workers = job.config["method"].get("workers") or 1  # the analysis gets the method's threads
     with watch(on_progress) as monitor:
         evaluation = evaluate(
-            plant, controller, locality, workers=workers, hinf=job.config.get("hinf")
+            plant,
+            controller,
+            locality,
+            workers=workers,
+            hinf=job.config.get("hinf"),
+            margin=job.config.get("margin"),
         )
         metrics = evaluation.metrics()
     return Outcome(
@@ -148,32 +158,6 @@ def _score(
         controller.design.solver,
         {**metrics, "analysis_time_s": monitor.elapsed},
         list(evaluation.estimated),
-    )
-
-
-def _stressed(
-    outcome: Outcome,
-    plant: Plant,
-    controller: AnyController,
-    stress: Stress,
-    job: Job,
-    on_progress: ProgressCallback,
-) -> Outcome:
-    """The outcome with the metrics of the stress. Its status stays that of the design."""
-    cost, ratio = (outcome.metrics.get(name) for name in ("lqr_cost", "lqr_cost_ratio"))
-    optimum = cost / ratio if cost and ratio and "lqr_cost_ratio" not in outcome.estimated else None
-    try:
-        with watch(on_progress) as monitor:
-            found = under_stress(plant, controller, stress, optimum=optimum)
-    except (NeedsTaps, Skipped) as error:  # the design keeps its result
-        why = translate(str(error), job)
-        return replace(outcome, reason="; ".join(filter(None, [outcome.reason, why])))
-    reason = translate(found.reason or "", job, "stress")
-    return replace(
-        outcome,
-        reason="; ".join(filter(None, [outcome.reason, reason])) or None,
-        metrics={**outcome.metrics, **found.metrics(), "stress_time_s": monitor.elapsed},
-        estimated=[*outcome.estimated, *found.estimated],
     )
 
 

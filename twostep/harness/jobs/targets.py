@@ -1,15 +1,18 @@
 """From the `_target_` configs of a job to the library's objects."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
 from twostep import Plant, Solver, Stress, choose_links
+from twostep.analysis.stress.kinds import by_kind
 from twostep.errors import InputError, TwostepError
 from twostep.harness.config.job import Job, own_target
 from twostep.harness.messages import explain, root_cause
+from twostep.model.generator import Generator
 from twostep.network.constraint import Constraint
 
 # Offered to every method, and left out for one that does not take them.
@@ -19,38 +22,63 @@ _Built = TypeVar("_Built")
 
 
 def build_plant(job: Job) -> Plant:
-    """The job's plant."""
-    return _build(job, "plant", Plant)
+    """The job's plant. One from the user's own function knows that as its generator too."""
+    plant = _build("plant", job.config["plant"], Plant)
+    if not own_target(job.config["plant"]["_target_"]):
+        plant = Generator.of(_bind("plant", job.config["plant"], {}, (), 0)).attach(replace(plant))
+    return plant
 
 
 def build_locality(job: Job) -> Constraint:
     """The job's constraint."""
-    return _build(job, "constraint", Constraint)  # type: ignore[type-abstract]
+    return _build("constraint", job.config["constraint"], Constraint)  # type: ignore[type-abstract]
 
 
-def build_stress(job: Job) -> Stress | None:
-    """The job's stress. `stress=none` leaves the config without that key."""
-    if (node := job.config.get("stress")) is None:
-        return None
-    if not isinstance(node, dict) or "_target_" not in node:
-        raise InputError("stress must be a config with a _target_; pick one, as in stress=lost")
-    return _build(job, "stress", Stress)
+def build_stresses(job: Job) -> list[Stress]:
+    """The job's stress, and those under its key `also`. `stress=none` leaves out the key."""
+    found, part, node = [], "stress", job.config.get("stress")
+    while node is not None:
+        if not isinstance(node, dict) or "_target_" not in node:
+            choice = "stress=lost" if part == "stress" else f"+stress@{part}=late"
+            raise InputError(f"{part} must be a config with a _target_; pick one, as in {choice}")
+        keys = {key: value for key, value in node.items() if key != "also"}
+        if isinstance(listed := keys.get("plants"), list):
+            keys["plants"] = [_listed_plant(job, f"{part}.plants", each) for each in listed]
+        found.append(_build(part, keys, Stress))
+        part, node = f"{part}.also", node.get("also")
+    return list(by_kind(found).values())
 
 
-def build_method(job: Job) -> Callable[[Plant, Constraint], Any]:
-    """The job's method, with its keys and its solver bound."""
-    solver = _build(job, "solver", Solver)
+def _listed_plant(job: Job, part: str, entry: Any) -> Any:
+    """A plant from a file, from a config of its own, or from changes to the job's plant."""
+    own = job.config["plant"]
+    if isinstance(entry, str):
+        from_file = {"_target_": "twostep.load_plant", "feedback": own.get("feedback", "state")}
+        entry = (own if own["_target_"] == from_file["_target_"] else from_file) | {"path": entry}
+    if not isinstance(entry, dict):
+        raise InputError(
+            f"{part} must hold files, or changes to the plant as in [{{rho:0.9}}]; got {entry!r}"
+        )
+    return _build(part, entry if "_target_" in entry else own | entry, Plant)
+
+
+def build_method(job: Job, stresses: Sequence[Stress] = ()) -> Callable[[Plant, Constraint], Any]:
+    """The job's method, with its keys and its solver bound, and the stress if it takes one."""
+    solver = _build("solver", job.config["solver"], Solver)
     node = job.config["method"]
     if own_target(node["_target_"]) is choose_links:  # whose constraint is not its second argument
         choose = _bind("method", node, {}, _OFFERED, positional=1)
         return lambda plant, locality: choose(plant, base=locality)
-    return _bind("method", node, {"solver": solver}, _OFFERED, positional=2)
+    method = _bind("method", node, {"solver": solver}, _OFFERED, positional=2)
+    if stresses and "stress" not in node and "stress" in inspect.signature(method).parameters:
+        return partial(method, stress=stresses[0] if len(stresses) == 1 else stresses)
+    return method
 
 
-def _build(job: Job, part: str, kind: type[_Built]) -> _Built:
-    built = _bind(part, job.config[part], {}, (), positional=0)()
+def _build(part: str, node: Mapping[str, Any], kind: type[_Built]) -> _Built:
+    built = _bind(part, node, {}, (), positional=0)()
     if not isinstance(built, kind):
-        target, got = job.config[part]["_target_"], type(built).__name__
+        target, got = node["_target_"], type(built).__name__
         wanted = "Locality or another constraint" if kind is Constraint else kind.__name__
         raise InputError(f"{part}: {target} must return a twostep.{wanted}, got {got}")
     return built

@@ -59,7 +59,8 @@ def terminal_metrics() -> dict[str, str]:
 
 def main_metrics() -> list[str]:
     """Those of `terminal_metrics` that any sweep has."""
-    return [name for name in terminal_metrics() if METRICS[name].report == "all"]
+    shown = {name: METRICS[name] for name in terminal_metrics()}
+    return [name for name, each in shown.items() if each.report == "all" and not each.wide]
 
 
 def is_about_hinf(config: Mapping[str, object]) -> bool:

@@ -66,12 +66,14 @@ def _label_columns(records: Sequence[Record]) -> list[_Column]:
 def _number_columns(records: Sequence[Record]) -> list[_Column]:
     """Without those in which no record has a value."""
     about_hinf = any(is_about_hinf(each.config) for each in records)
+    about_margin = any(each.config.get("margin") for each in records)
     scored = [each.metrics for each in records if "lqr_cost_ratio" in each.metrics]
     optimum = optimum_name("outputs" in each for each in scored)
     columns = {
         heading.replace("LQR", optimum): [_cell(each, metric) for each in records]
         for metric, heading in terminal_metrics().items()
-        if about_hinf or METRICS[metric].report != "hinf"
+        if (about_hinf or METRICS[metric].report != "hinf")
+        and (about_margin or metric != "stability_margin")
     }
     return [
         (title, [Text(cell or "-") for cell in cells])

@@ -20,10 +20,16 @@ def plots(runs: Runs) -> Iterator[Plot]:
     only_map = has_map(designs) and len(pairwise.grid_keys(designs)) == 3
     if only_map:
         yield from winners(designs)
-    if stress.is_stressed(runs) and not (has_map(designs) and stress.is_stressed(designs)):
+    shown_elsewhere = _is_benchmark(runs) or (has_map(designs) and stress.is_stressed(designs))
+    if stress.is_stressed(runs) and not shown_elsewhere:
         yield from robustness(runs)
     if not only_map:
         yield from _of_designs(designs)
+
+
+def _is_benchmark(runs: Runs) -> bool:
+    """Whether methods meet on named problems under one stress, which the leaderboard then shows."""
+    return has_named_problems(runs) and ranking.is_suite(runs) and not stress.swept_keys(runs)
 
 
 def _of_designs(runs: Runs) -> Iterator[Plot]:
@@ -43,10 +49,11 @@ def _of_designs(runs: Runs) -> Iterator[Plot]:
 def tables(runs: Runs) -> list[Table]:
     """The main one first. A new method is ranked among published ones even on a single problem."""
     is_merged = runs.published.any()
-    chosen = [stress.stress_table(runs)] if stress.is_stressed(runs) and not is_merged else []
+    stressed = [stress.stress_table(runs)] if stress.is_stressed(runs) and not is_merged else []
+    chosen, later = ([], stressed) if _is_benchmark(runs) else (stressed, [])
     runs = stress.without_stress(runs)
     if ranking.is_suite(runs) or is_merged:
         chosen.append(leaderboard(runs))
         if has_named_problems(runs):
             chosen.append(problems(runs))
-    return [*chosen, comparison(runs), *beside_the_paper(runs)]
+    return [*chosen, comparison(runs), *later, *beside_the_paper(runs)]

@@ -68,7 +68,7 @@ def report_files(
 def is_shown(figure: str, runs: Runs) -> bool:
     """Whether the figure of this name answers the question that the sweep asks."""
     if figure in _OF_A_SUITE:
-        return has_named_problems(runs) and not stress.is_stressed(runs)
+        return has_named_problems(runs) and not stress.swept_keys(runs)
     return figure not in _INCIDENTAL
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from twostep.harness.report import stress
 from twostep.harness.report.runs import Runs, number
 
 SHIFT_S = 0.1  # differences between times well below this hardly count
@@ -69,8 +70,32 @@ def leaderboard(runs: Runs) -> pd.DataFrame:
         },
         status.index,
     )
+    if stress.is_stressed(runs):
+        board = board.join(_under_stress(runs))
+    if (margins := runs.metric("stability_margin").where(runs.solved)).notna().any():
+        board["median_stability_margin"] = grid(runs, margins).median(axis=1)
     order = ["reference", "solved", "mean_gap"]
     return board.sort_values(order, ascending=[True, False, True], kind="stable")
+
+
+def stressed_costs(runs: Runs) -> pd.Series:
+    """The cost ratios under the runs' stress: infinite where a loop diverges under it."""
+    costs = runs.metric(stress.COST).mask(runs.metric(stress.SHARE) < 1, math.inf)
+    return costs.where(runs.solved & stress.like_the_first(runs))
+
+
+def _under_stress(runs: Runs) -> pd.DataFrame:
+    costs = grid(runs, stressed_costs(runs))
+    best = costs.drop(references(runs)).min()
+    is_best = (costs <= best * (1 + TIE)) & (costs < math.inf)
+    return pd.DataFrame(
+        {
+            "stressed": costs.count(axis=1),
+            "stressed_stable": (costs < math.inf).sum(axis=1),
+            "stressed_lowest_cost": is_best.drop(references(runs)).sum(axis=1),
+            "stressed_median_cost_ratio": costs.median(axis=1),
+        }
+    )
 
 
 def ranked(runs: Runs) -> pd.Index:

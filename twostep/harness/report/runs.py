@@ -56,12 +56,12 @@ class Runs:
     @property
     def problem_keys(self) -> list[str]:
         """The keys that tell problems apart."""
-        return [key for key in self.keys if _group(key) in PROBLEM_GROUPS]
+        return [key for key in self.keys if group_of(key) in PROBLEM_GROUPS]
 
     @property
     def method_keys(self) -> list[str]:
         """The keys that tell apart the runs on one problem."""
-        return [key for key in self.keys if _group(key) not in PROBLEM_GROUPS]
+        return [key for key in self.keys if group_of(key) not in PROBLEM_GROUPS]
 
     @property
     def is_one_problem(self) -> bool:
@@ -195,8 +195,8 @@ def _distinguishing_keys(params: pd.DataFrame) -> list[str]:
     """
 
     def precedence(key: str) -> tuple[Any, ...]:
-        group = GROUPS.index(_group(key)) if _group(key) in GROUPS else len(GROUPS)
-        return group, key.endswith("_target_"), key.count("."), key
+        group = GROUPS.index(group_of(key)) if group_of(key) in GROUPS else len(GROUPS)
+        return group, key.endswith("_target_"), key.partition("@")[0].count("."), key
 
     keys: list[str] = []
     distinct = 1
@@ -216,8 +216,9 @@ def _rank(column: pd.Series) -> pd.Series:
     return pd.Series(pd.factorize(column)[0], column.index)
 
 
-def _group(key: str) -> str:
-    return key.partition(".")[0]
+def group_of(key: str) -> str:
+    """The config group of a param, also of a choice such as `stress@stress.also`."""
+    return key.partition(".")[0].partition("@")[0]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from twostep import checks
 from twostep.checks import Sparse
 from twostep.errors import InputError
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
 from twostep.plants.generators.edges import WeightedGraph, given_links, links_in_file
@@ -25,6 +26,7 @@ _KIND, _NODES = "ring", 20
 _STEP_SHARE = 0.8
 
 
+@generator("coupling", "growth")
 def graph(
     kind: str = _KIND,
     n: int = _NODES,

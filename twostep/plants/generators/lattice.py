@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.errors import InputError
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.generators.parts import Jitter, entries, grid_links, input_matrix
 from twostep.plants.generators.placement import (
@@ -21,6 +22,7 @@ from twostep.plants.generators.placement import (
 from twostep.plants.limits import check_states
 
 
+@generator("coupling", "rho")
 def chain(
     n: int = 10,
     coupling: float = 0.4,
@@ -82,6 +84,7 @@ def chain(
     return sensors.attach(make_plant(A, input_matrix(n, nodes)), partial(along_line, n))
 
 
+@generator("coupling", "rho")
 def mesh(
     rows: int = 5,
     cols: int = 5,

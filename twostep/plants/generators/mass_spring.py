@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.checks import Array, Sparse
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import check_step, discretize
 from twostep.plants.generators.parts import Jitter, input_matrix
@@ -18,6 +19,7 @@ _STATE_WEIGHTS = (1e4, 1e2)  # 1 cm and 10 cm/s each cost 1
 _SENSOR_NOISE = 1e-6
 
 
+@generator("mass", "stiffness", "damping", "pendulum")
 def mass_spring(
     n: int = 10,
     density: float = 1.0,

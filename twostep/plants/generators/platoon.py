@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.checks import Indices
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
 from twostep.plants.generators.parts import Jitter, entries, input_matrix
@@ -19,6 +20,7 @@ _OPTIMAL_VELOCITY_SLOPE = math.pi / 2
 _SENSOR_NOISE = 0.01
 
 
+@generator("lag", "gap_gain", "speed_gain")
 def platoon(
     n: int = 8,
     density: float = 1.0,

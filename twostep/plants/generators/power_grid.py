@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from twostep import checks
 from twostep.checks import Indices, Sparse
 from twostep.errors import InputError
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.model.reading import first_few
 from twostep.plants.continuous import check_discretization, discretize
@@ -21,6 +22,7 @@ from twostep.plants.generators.placement import Sensors, along_line
 _log = logging.getLogger(__name__)
 
 
+@generator("inertia", "damping")
 def power_grid(
     case: str | os.PathLike[str] = "case14",
     inertia: float = 1.0,

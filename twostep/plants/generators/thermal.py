@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep import checks
+from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
 from twostep.plants.generators.parts import Jitter, entries, grid_links, input_matrix, laplacian
@@ -17,6 +18,9 @@ _WALLS_OF_A_ROOM = 4
 _SENSOR_NOISE = 0.01
 
 
+@generator(
+    "room_capacity", "wall_capacity", "surface", "door", "facade", "ventilation", "self_heating"
+)
 def thermal(
     rows: int = 3,
     cols: int = 3,

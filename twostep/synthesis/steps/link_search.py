@@ -10,10 +10,10 @@ from twostep import limits
 from twostep.analysis.stability import Stability
 from twostep.checks import Array, Indices
 from twostep.descent.descent import Stop, descend
-from twostep.descent.fir_gains import smallest_loop
 from twostep.descent.h2 import H2
 from twostep.descent.parametrisation import Parametrisation
 from twostep.model.controller import Controller
+from twostep.model.fir_loop import smallest_loop
 from twostep.model.plant import Plant
 from twostep.monitor import progress
 from twostep.network.latency import Latency

@@ -13,7 +13,7 @@ from twostep.analysis.stability import Stability
 from twostep.checks import Array, Sparse
 from twostep.descent.decay import spectral_radius, within
 from twostep.descent.descent import Point, Stop, descend
-from twostep.descent.fir_gains import FirGains, is_fir, smallest_loop
+from twostep.descent.fir_gains import FirGains
 from twostep.descent.h2 import H2
 from twostep.descent.output_feedback import OutputFeedback
 from twostep.descent.parametrisation import Parametrisation
@@ -21,6 +21,7 @@ from twostep.descent.state_feedback import StateFeedback
 from twostep.errors import InputError
 from twostep.model.arguments import checked
 from twostep.model.controller import Controller
+from twostep.model.fir_loop import is_fir, smallest_loop
 from twostep.model.loop import STABLE_RADIUS
 from twostep.model.plant import Plant
 from twostep.network.constraint import Constraint
@@ -140,15 +141,15 @@ def refined(
     may_be_slow = limit is not None and limit.radius == 1
     limit = None if may_be_slow else limit
     with budget.until(stop.deadline):
-        stable, rounds = None, list[dict[str, float]]()
+        is_stable = False
         if limit:
             harder = discounted_plant(plant, 1 / limit.radius)
             shifted = discounted(start, 1 / limit.radius)
-            stable, rounds = _stabilised(harder, locality, shifted, stop, fir)
-            stable = stable and discounted(stable, limit.radius)
-        if stable is None:
-            stable, rounds = _stabilised(plant, locality, start, stop, fir)
-        if stable is None:
+            stable, is_stable, rounds = towards_stable(harder, locality, shifted, stop, fir)
+            stable = discounted(stable, limit.radius)
+        if not is_stable:
+            stable, is_stable, rounds = towards_stable(plant, locality, start, stop, fir)
+        if not is_stable:
             note = "no stable controller was found on the support, by any weight or discount"
             return start.with_design(locality=locality, note=note, history=tuple(rounds))
         descent = _Descents(plant, locality, stable, start.design.riccati, fir)
@@ -280,14 +281,6 @@ class _Descents:
         return (
             path if path and (limit.required or path[-1].cost <= limit.charge * best.cost) else []
         )
-
-
-def _stabilised(
-    plant: Plant, locality: Constraint, controller: Controller, stop: Stop, fir: bool
-) -> tuple[Controller | None, list[dict[str, float]]]:
-    """A stable controller on the support, if one is found, and the rounds that it took."""
-    controller, is_stable, rounds = towards_stable(plant, locality, controller, stop, fir)
-    return controller if is_stable else None, rounds
 
 
 def towards_stable(

@@ -14,9 +14,9 @@ from twostep.analysis.cost import stable_cost
 from twostep.analysis.stability import Stability
 from twostep.checks import Array, Sparse
 from twostep.descent.descent import Stop
-from twostep.descent.fir_gains import is_fir, smallest_loop
 from twostep.local import sets
 from twostep.model.controller import Controller
+from twostep.model.fir_loop import is_fir, smallest_loop
 from twostep.model.plant import Plant
 from twostep.monitor import phase
 from twostep.network.constraint import Constraint, Timing

@@ -19,6 +19,8 @@ _LEVELS = {
     "late": "share of messages late",
     "quantised": "step of the quantiser",
     "mismatch": "error of the model",
+    "parameters": "error of the parameters",
+    "outage": "links that are down",
 }
 _PANEL_HEIGHT = 2.2
 _MARGIN, _LOG_MARGIN = 0.05, 1.25  # a share and a factor, so that no marker is cut in half
@@ -26,7 +28,8 @@ _MARGIN, _LOG_MARGIN = 0.05, 1.25  # a share and a factor, so that no marker is 
 
 def robustness(runs: Runs) -> Iterator[Plot]:
     """A panel for each problem and kind of stress, with a line for each method."""
-    shown = runs[runs.metric(stress.SHARE).notna()]
+    if not len(shown := runs[runs.metric(stress.SHARE).notna() & (runs.param(stress.LEVEL) != "")]):
+        return  # a list of plants has no level
     diverges = shown.metric(stress.SHARE) < 1
     # The stress's own keys are the axis and the panels, and a run that diverges is drawn unstable.
     keys = [key for key in runs.keys if key not in ("stress", stress.KIND, stress.LEVEL)]

@@ -58,6 +58,7 @@ _SHIPPED = {
     "two_step_informed": Style(GREEN, "D", "--"),
     "two_step_auto": Style(VERMILION, "P", "--"),
     "two_step_robust": Style(PURPLE, "X", "-."),
+    "robust_refined": Style(BLACK, "*", "-."),
     "hinf_refined": Style(VERMILION, "D", "-."),
     "two_step_bounded": Style(VERMILION, "s", ":"),
     "choose_links": Style(BLUE, "D", "-."),

@@ -32,7 +32,6 @@ _TIED, _NEITHER = "=", "–"
 _MARKER_SHARE = 0.72  # of a marker's usual size, so that it fits above the number
 _LINE_OFFSET = 0.21  # of the marker and the number from the middle of a cell, in cells
 _KEYS = {"plant.rho": "instability, rho", "plant.density": "actuators per node"}
-_STRESSES = {"lost": "{:.3g}% lost", "late": "{:.3g}% late", "mismatch": "{:.3g}% mismatch"}
 
 _Sides = tuple[Sequence[str], Sequence[str]]
 
@@ -90,9 +89,7 @@ def _measures(runs: Runs) -> dict[str, str]:
     if NORM.values(runs).notna().any():
         found[NORM.label] = NORM.metric
     if stress.is_stressed(runs):
-        kind, level = (runs.param(key).max() for key in (stress.KIND, stress.LEVEL))
-        words = _STRESSES.get(kind, "").format(100 * number(level)) or f"{kind} {level}"
-        found[f"cost, {canvas.literal(words)}"] = stress.COST
+        found[f"cost, {canvas.literal(stress.in_words(runs))}"] = stress.COST
     return found
 
 

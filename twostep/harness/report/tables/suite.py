@@ -1,12 +1,14 @@
 """The tables of a suite: a row for each method, and a row for each problem."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from twostep.harness.records.numbers import ESTIMATE, duration, fixed, percent
-from twostep.harness.report import ranking
+from twostep.harness.report import ranking, stress
 from twostep.harness.report.runs import INPUTS, OPEN_LOOP_RADIUS, STATES, Runs
 from twostep.harness.report.tables.model import (
     MISSING,
@@ -61,6 +63,7 @@ def leaderboard(runs: Runs) -> Table:
             _numbers(f"{kind} gap", board[f"{kind}_gap"], percent, marks)
             for kind in ("mean", "median", "worst")
         ),
+        *_robustness(runs, board),
         _numbers("time", times, duration, pd.Series(np.where(elsewhere, OTHER_MACHINE, ""))),
         Column("not in the gaps", [Cell(text or MISSING) for text in left_out]),
     ]
@@ -72,6 +75,16 @@ def leaderboard(runs: Runs) -> Table:
         f"Time: the geometric mean, shifted by {ranking.SHIFT_S:g} s, over all problems. "
         "One that is not solved is charged the longest time of any run on it.",
     ]
+    if "stressed" in board:
+        notes.append(
+            f"At {stress.in_words(runs)}: the median of the cost over the centralized optimum, on "
+            "the problems that it solved and was stressed on; of those, the ones that stay stable "
+            "in mean square; and the ones on which it is the cheapest."
+        )
+    if "median_stability_margin" in board:
+        notes.append(
+            "Margin: the median share by which every entry of A and B may provably be off."
+        )
     if elsewhere.any():
         notes.append(f"{OTHER_MACHINE} {OTHER_MACHINE_NOTE}")
     if times.isna().any() and times.notna().any():
@@ -82,6 +95,33 @@ def leaderboard(runs: Runs) -> Table:
         notes.append(f"{ESTIMATE} Includes estimates.")
     data, breaks = board.rename_axis("method").reset_index(), frozenset({ranked} - {0})
     return Table("leaderboard", "Leaderboard", non_empty(columns), notes, data, breaks)
+
+
+def _robustness(runs: Runs, board: pd.DataFrame) -> list[Column]:
+    """The columns of the stress and of the margin, for runs that have them."""
+    columns = []
+    if "stressed" in board:
+        tried = board[board["stressed"] > 0].reindex(board.index)
+        stable = [
+            Cell(f"{count:.0f}/{of:.0f}", count) if of > 0 else Cell(MISSING)
+            for count, of in zip(tried["stressed_stable"], tried["stressed"], strict=True)
+        ]
+        cost = _numbers(
+            f"cost at {stress.in_words(runs)}", tried["stressed_median_cost_ratio"], _stressed
+        )
+        lowest = _numbers("lowest there", tried["stressed_lowest_cost"], "{:.0f}".format)
+        columns += [
+            cost,
+            Column("stable there", stable, numeric=True, wide=True),
+            replace(lowest, wide=True),
+        ]
+    if "median_stability_margin" in board:
+        columns.append(_numbers("margin", board["median_stability_margin"], percent))
+    return columns
+
+
+def _stressed(ratio: float) -> str:
+    return fixed(4)(ratio) if ratio < math.inf else "diverges"
 
 
 def _shares(title: str, counts: pd.Series, problems: int) -> Column:
