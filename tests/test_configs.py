@@ -14,7 +14,10 @@ METHODS = sorted(path.stem for path in (ROOT / "conf/method").glob("*.yaml"))
 METHODS.remove("from_file")  # it designs nothing
 METHODS.remove("choose_links")  # it changes the constraint
 SMALL = ["plant.n=4", "plant.density=1", "method.horizon=5"]
-NOTES = {"two_step_auto": "gap reached: the support allows the LQR gain itself"}
+NOTES = {
+    "two_step_auto": "gap reached: the support allows the LQR gain itself",
+    "robust_refined": "there is no stress to design for, so this minimises the nominal cost",
+}
 
 
 @pytest.fixture

@@ -62,5 +62,5 @@ def test_evaluate_forms_delta_once(monkeypatch):
     plant, closed, close = twostep.chain(), [], twostep.Controller.close
     controller = twostep.two_step_local(plant, PAPER)
     monkeypatch.setattr(twostep.Controller, "close", lambda *both: closed.append(1) or close(*both))
-    assert twostep.evaluate(plant, controller).status == "solved"
+    assert twostep.evaluate(plant, controller, margin=False).status == "solved"
     assert len(closed) == 1

@@ -61,4 +61,4 @@ def test_the_methods_are_the_collections_but_for_one_time_budget():
         [job.config["method"] for job in make_plan([f"experiment={name}", "problem=dis1"]).jobs]
         for name in ("outside", "collection")
     )
-    assert outside == [*collection[:-1], {**collection[-1], "time_budget_s": 60}]
+    assert outside == [*collection[:-2], {**collection[-2], "time_budget_s": 60}, collection[-1]]

@@ -61,6 +61,7 @@ def samples():
         "Design": controller.design,
         "Estimate": bound.optimum,
         "Evaluation": twostep.evaluate(plant, controller),
+        "Generator": plant.generator,
         "ImplementationSpace": twostep.implementation_space(plant, desired),
         "Link": next(iter(links)),
         "Links": links,  # the table of `communication`, under the name that the releases gave it

@@ -19,7 +19,7 @@ from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs.execute import execute
 
 DELAYED = Locality(2, 1, 1)
-TAKE_OUTPUTS = {"hinf_refined", "centralized", "constrained_cl", "lqr_truncated"}
+TAKE_OUTPUTS = {"robust_refined", "hinf_refined", "centralized", "constrained_cl", "lqr_truncated"}
 TAKE_OUTPUTS |= {f"two_step_{name}" for name in ("auto", "informed", "local", "refined", "robust")}
 
 

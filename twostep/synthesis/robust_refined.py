@@ -28,6 +28,7 @@ from twostep.synthesis.two_step_auto import two_step_auto
 from twostep.synthesis.two_step_informed import informed_design
 
 _FIRM_WEIGHT = 0.01  # on Delta, which keeps the taps of a start small
+_INSTEAD = "use `two_step_informed` with `delta_weight=0.01`"
 _RIVAL_TIME = 0.2  # the share of the time budget that each of the two nominal designs may take
 
 
@@ -81,7 +82,7 @@ def robust_refined(
     listed = [] if plants is None else [Stress("plants", plants=plants)]
     stresses = by_kind([*by_kind(stress).values(), *listed])
     if "quantised" in stresses:
-        raise Skipped("rounding has no exact cost to descend on; use `two_step_robust`")
+        raise Skipped(f"rounding has no exact cost to descend on; {_INSTEAD}")
     seconds = math.inf if time_budget_s is None else checks.number("time_budget_s", time_budget_s)
     stop = Stop(
         checks.whole("max_iterations", max_iterations),
@@ -108,7 +109,7 @@ def robust_refined(
     if not descent.fits(firm, fir=is_fir(gain)):
         raise Skipped(
             f"the exact cost takes at most {limits.EXACT_STRESS:,} states of the plant and the "
-            "controller, with the values that it holds; lower `order`, or use `two_step_robust`"
+            f"controller, with the values that it holds; lower `order`, or {_INSTEAD}"
         )
     search = RobustSearch(descent, rival := nominal(locality), stop)
     found = {"nominal_design_cost_ratio": search.rival(rival)}

@@ -5,12 +5,12 @@ import pytest
 import twostep
 from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs.execute import execute
-from twostep.harness.jobs.targets import build_stress
+from twostep.harness.jobs.targets import build_stresses
 from twostep.harness.report import contents
 from twostep.harness.report.contents import tables
 from twostep.harness.report.runs import make_runs
 
-KINDS = ["lost", "late", "quantised", "mismatch"]
+KINDS = ["lost", "late", "quantised", "mismatch", "parameters", "outage"]
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def test_none_adds_no_key_and_the_others_have_the_library_s_defaults():
     plain, *stressed = make_plan([f"stress=none,{','.join(KINDS)}"]).jobs
     assert "stress" not in plain.config
     for kind, job in zip(KINDS, stressed, strict=True):
-        assert build_stress(job) == twostep.Stress(kind, job.config["stress"]["level"])
+        assert build_stresses(job) == [twostep.Stress(kind, job.config["stress"]["level"])]
 
 
 def test_a_stress_adds_its_metrics_and_changes_no_other(run, tmp_path):

@@ -95,7 +95,7 @@ def test_a_map_along_three_keys_stands_alone_and_has_a_row_for_each_measure(inve
         ["^ 50"],
         ["^ only"],
     ]
-    assert figure.axes[-1].get_ylabel() == "cost, 10% lost"
+    assert figure.axes[-1].get_ylabel() == "cost, 10% loss"
     assert render(figure, ["png"], dpi=30)["png"].startswith(b"\x89PNG")
 
 
