@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 METHODS = sorted(path.stem for path in (ROOT / "conf/method").glob("*.yaml"))
 METHODS.remove("from_file")  # it designs nothing
 METHODS.remove("choose_links")  # it changes the constraint
+METHODS.remove("rms_limited")  # it needs its limits
 SMALL = ["plant.n=4", "plant.density=1", "method.horizon=5"]
 NOTES = {
     "two_step_auto": "gap reached: the support allows the LQR gain itself",

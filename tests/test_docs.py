@@ -1,6 +1,8 @@
 """The Python snippets of the README and of every page in docs/ run as written."""
 
 import re
+import shutil
+import subprocess
 import textwrap
 from pathlib import Path
 
@@ -34,8 +36,19 @@ WITH_CODE = [page for page in PAGES if "```python" in page.read_text(encoding="u
 @pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_snippets_run(page, tmp_path, monkeypatch):
     assert len(snippets(page)) == page.read_text(encoding="utf-8").count("```python")
+    if page.name == "canal.md" and not all(map(shutil.which, ("cc", "make"))):
+        pytest.skip("needs a C compiler and make")
     monkeypatch.chdir(tmp_path)
     run(page)
+    for block in re.findall(r"^```c\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        flags = (
+            "-std=c99",
+            "-Igates",
+            "-fsyntax-only",
+            "-Werror",
+            "-Wno-implicit-function-declaration",
+        )
+        subprocess.run(["cc", *flags, "-xc", "-"], input=block, text=True, check=True)
 
 
 def test_a_page_shares_one_namespace_and_fails_at_its_own_line(tmp_path):

@@ -12,6 +12,7 @@ from twostep.analysis.stability import small_gain, spectral_radius
 from twostep.analysis.stress.kinds import Stress
 from twostep.analysis.stress.trials import under_stress
 from twostep.errors import Infeasible, InputError, Skipped, SolverFailed, TwostepError
+from twostep.export.c.sources import save_c
 from twostep.export.controller import save_controller, save_mat
 from twostep.export.nodes import save_nodes
 from twostep.export.problem import save_problem
@@ -29,8 +30,10 @@ from twostep.network.support import Support, make_support
 from twostep.optimum.lower_bound import LowerBound, lower_bound
 from twostep.optimum.lqg import lqg
 from twostep.optimum.lqr import lqr
+from twostep.plants.augment import with_coloured_noise, with_input_delay, with_integrators
 from twostep.plants.continuous import discretize
 from twostep.plants.designs import load_closed_loop, load_controller, load_gain
+from twostep.plants.generators.canal import canal
 from twostep.plants.generators.compleib import compleib
 from twostep.plants.generators.graph import graph
 from twostep.plants.generators.known import lower_triangular, three_players
@@ -51,6 +54,7 @@ from twostep.synthesis.fir_sls import centralized, constrained_cl
 from twostep.synthesis.from_file import from_file
 from twostep.synthesis.hinf_refined import hinf_refined
 from twostep.synthesis.lqr_truncated import lqr_truncated
+from twostep.synthesis.rms_limited import rms_limited
 from twostep.synthesis.robust_refined import robust_refined
 from twostep.synthesis.static_refined import static_refined
 from twostep.synthesis.steps.exact import (
@@ -105,6 +109,7 @@ __all__ = [
     "TwostepError",
     "as_plant",
     "batch_reactor",
+    "canal",
     "centralized",
     "certify",
     "chain",
@@ -151,7 +156,9 @@ __all__ = [
     "power_grid",
     "realise",
     "refine",
+    "rms_limited",
     "robust_refined",
+    "save_c",
     "save_controller",
     "save_mat",
     "save_nodes",
@@ -182,5 +189,8 @@ __all__ = [
     "vehicle_string",
     "virtually_local",
     "virtually_local_tuned",
+    "with_coloured_noise",
+    "with_input_delay",
+    "with_integrators",
     "wood_berry",
 ]

@@ -60,6 +60,7 @@ FULL_SUPPORT = 5000  # states, of a support that links every pair
 ROUTED_PAIRS = 50_000_000  # of nodes, that the routes along a list of links may join
 FULL_SUPPORT_IN_FILE = 2000  # and of one that an exported problem holds
 FULL_MATRICES_IN_NPZ = 1000  # states, inputs or outputs; a larger plant is stored by entries
+C_NODES = 10_000  # that get C files of their own
 DENSE_REALISATION = 10_000  # states of the controller: 800 MB for its Ak
 DESCRIPTOR_BLOCK = 5000  # states that E couples, since the block is inverted as a dense matrix
 DESCRIPTOR_ENTRIES = 250_000_000  # of all the inverted blocks together: 2 GB

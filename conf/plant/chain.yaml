@@ -1,4 +1,7 @@
 # The paper's plant: a line of scalar nodes, some of them actuated.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.chain
 n: 10  # nodes, with one state each
 coupling: 0.4  # the entry of A between neighbours

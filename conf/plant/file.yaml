@@ -1,4 +1,7 @@
 # Your own A and B, and optionally weights, a disturbance and a network. See docs/plant-files.md.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.load_plant
 path: ???  # .mat (Dymola's too), .npz, .json, .yaml, .xlsx, or a folder of A.csv, B.csv, ... or A.mtx, B.mtx, ...
 dt: null  # the sample time, if the file holds a continuous-time plant

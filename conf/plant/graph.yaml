@@ -1,4 +1,7 @@
 # Agents that drift towards their neighbours, on a generated graph or on your own edge list.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.graph
 kind: ring  # ring, tree, geometric or directed
 n: 20  # nodes, with one state each

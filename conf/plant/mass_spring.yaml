@@ -1,4 +1,7 @@
 # Masses in a row between two walls, joined by springs and dampers.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.mass_spring
 n: 10  # masses, each with a position and a velocity
 density: 1.0  # the share that has an actuator, from mass 1 on

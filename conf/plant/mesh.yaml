@@ -1,4 +1,7 @@
 # A rectangular grid of scalar nodes, each coupled to its four neighbours.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.mesh
 rows: 5  # nodes down
 cols: 5  # nodes across

@@ -1,4 +1,7 @@
 # A power system with published machine models, linearised. It needs twostep[machines].
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.multimachine
 case: kundur  # kundur (4 machines), ieee39 (10) or nordic44 (61)
 dt: 0.05  # s, the sample time of a zero-order hold

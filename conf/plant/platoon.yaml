@@ -1,4 +1,7 @@
 # Cars in one lane behind a leader, some of them automated and the rest driven by people.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.platoon
 n: 8  # cars behind the leader
 density: 1.0  # the share that is automated, from car 1 on

@@ -1,4 +1,7 @@
 # Linearised swing equations: angle and frequency at each bus, actuators at the generators.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.power_grid
 case: case14  # a MATPOWER name (case39, case118, case300, case1354pegase, ...) or a .m or .mat file
 inertia: 1.0  # a bus's inertia per unit of its total susceptance

@@ -1,4 +1,7 @@
 # One floor of a building: a temperature for each room's air and for each wall.
+defaults:
+  - shared/augment@_here_
+  - _self_
 _target_: twostep.thermal
 rows: 3  # rooms down
 cols: 3  # rooms across

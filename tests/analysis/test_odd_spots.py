@@ -87,7 +87,7 @@ def test_a_cost_below_its_bound_is_not_a_result(monkeypatch):
     plant = twostep.chain()
     controller = twostep.two_step_refined(plant, PAPER)
     cost = reference.lyapunov_cost(plant, controller)
-    monkeypatch.setattr("twostep.analysis.cost.squared_h2", lambda *_: (0.999 * cost, 0.0))
+    monkeypatch.setattr("twostep.analysis.cost.squared_h2", lambda *_: (0.999 * cost, 0.0, None))
     found = twostep.evaluate(plant, controller)
     assert (found.status, found.lqr_cost, found.optimality_gap) == ("failed", None, None)
     assert "below its proved lower bound" in found.reason

@@ -67,6 +67,9 @@ def samples():
         "Links": links,  # the table of `communication`, under the name that the releases gave it
         "Links constraint": twostep.Links([(1, 2)]),
         "LinkChoice": twostep.choose_links(plant, 0),
+        "Integrator": twostep.canal(1).integrators[0],
+        "PastInput": twostep.canal(1).past_inputs[0],
+        "Saturation": twostep.split(plant, controller, input_limits=1)[1].saturation,
         "Latency": twostep.Latency([[0]]),
         "Locality": locality,
         "Loop": controller.close(plant),

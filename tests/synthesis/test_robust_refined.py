@@ -1,7 +1,5 @@
 """Design for a stress: against reference values, and against its rivals."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -32,7 +30,7 @@ def test_it_reaches_the_reference_under_loss(rho, loss, order, reference):
 
 
 def test_on_the_canal_it_beats_having_no_network_where_the_nominal_design_does_not():
-    plant, stress = twostep.load_plant(Path(__file__).with_name("canal.npz")), Stress("lost", 0.1)
+    plant, stress = twostep.canal(), Stress("lost", 0.1)
     controller = robust_refined(plant, Locality(1, 1, 1), stress, order=2, tolerance=1e-4)
     assert controller.design.metrics["nominal_design_cost_ratio"] == pytest.approx(1.606505)
     assert under_stress(plant, controller, stress).cost_ratio == pytest.approx(1.3255, rel=5e-4)

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from twostep import limits
-from twostep.analysis.local_cost import local_cost
+from twostep.analysis.local_cost import Cost, local_cost
 from twostep.analysis.stability import Stability
 from twostep.checks import Sparse
 from twostep.linalg.balancing import balanced_system
 from twostep.linalg.lyapunov import Diverges, output_covariance, squared_h2
-from twostep.local.widening import Estimate
 from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.taps import Taps
@@ -18,11 +17,11 @@ from twostep.model.weights import is_diagonal, root
 from twostep.optimum.lqr import Lqr
 
 
-def loop_cost(stability: Stability, optimal: Lqr | None) -> Estimate:
+def loop_cost(stability: Stability, optimal: Lqr | None) -> Cost:
     """The cost of a loop that has been shown to be stable, by the route that showed it."""
     loop = stability.loop
     if stability.slow and optimal and loop.plant.S is None:  # that takes u[t] not to know w[t]
-        return Estimate(stability.slow.cost(optimal))
+        return stability.slow.cost(optimal)
     return _dense_estimate(loop) if stability.dense else local_cost(loop, stability.workers)
 
 
@@ -40,15 +39,16 @@ def dense_cost(loop: Loop) -> float:
     return _dense_estimate(loop).value
 
 
-def _dense_estimate(loop: Loop) -> Estimate:
-    A, B = loop.A.toarray(), loop.B.toarray()
+def _dense_estimate(loop: Loop) -> Cost:
+    A, B, to_u = loop.A.toarray(), loop.B.toarray(), loop.C[loop.plant.n :].toarray()
     C = (root(loop.plant.stage_weight).T @ loop.C).toarray()
     if loop.size > limits.DENSE_LOOP:
-        return Estimate(float(np.trace(output_covariance(*balanced_system(A, B, C)))))
+        variances = output_covariance(*balanced_system(A, B, np.vstack([C, to_u]))).diagonal()
+        return Cost(float(variances[: len(C)].sum()), 0, variances[len(C) :])
     try:
-        return Estimate(*squared_h2(A, B, C))
+        return Cost(*squared_h2(A, B, C, to_u))
     except Diverges:  # within round-off of the unit circle
-        return Estimate(math.inf)
+        return Cost(math.inf)
 
 
 def taps_cost(plant: Plant, R: Taps, M: Taps) -> float:

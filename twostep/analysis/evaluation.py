@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from twostep import checks, limits
 from twostep.analysis import markov
 from twostep.analysis.advice import USUAL_ADVICE, obstacles, off_support, sign_advice, slow_mode
@@ -111,6 +113,10 @@ def evaluate(
     if stability.verdict:
         cost = loop_cost(stability, optimal)
         found |= _against_the_optimum(cost, bound, stability.dense, found)
+        if "lqr_cost" in found and cost.input_variances is not None:
+            rms = np.sqrt(np.maximum(cost.input_variances, 0))
+            found |= {"input_rms": tuple(rms.tolist()), "max_input_rms": float(rms.max())}
+            found["estimated"] += () if stability.dense else ("max_input_rms",)
         found |= hinf_metrics(loop, optimal, hinf)
         if margin or (margin is None and loop.size <= limits.QUICK_MARGIN):
             found |= _margin(plant, controller, found.get("remark"))

@@ -5,7 +5,7 @@ whose error is too large are widened, and their responses are run for longer.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,18 +29,26 @@ _RETURN = 4  # allows for what comes back from outside and overlaps with the res
 _ROUND_OFF = 1e-8  # the share of the cost that it may take from a slow response
 
 
+@dataclass(frozen=True)
+class Cost(Estimate):
+    """The LQR cost and its error, with the variance of each input where that is finite."""
+
+    input_variances: Array | None = field(default=None, compare=False)
+
+
 class _Costs(NamedTuple):
-    """The cost of each disturbance, and the error of their sum."""
+    """The cost of each disturbance, the error of their sum, and the variance of each input."""
 
     each: Array
     error: float
+    input_variances: Array
 
 
-def local_cost(loop: Loop, workers: int = 1) -> Estimate:
+def local_cost(loop: Loop, workers: int = 1) -> Cost:
     """The LQR cost and its error. It is infinite where the responses do not die out."""
     costs = _costs(loop, _impulse_costs(loop, workers), workers)
     value = float(costs.each.sum())
-    return Estimate(value, costs.error + _ROUND_OFF * value)
+    return Cost(value, costs.error + _ROUND_OFF * value, costs.input_variances)
 
 
 def fitting_windows(local: LocalResponses) -> Windows:
@@ -74,7 +82,7 @@ def _costs(loop: Loop, impulse_costs: Array | None, workers: int) -> _Costs:
             settled = np.isinf(energies.each).any() or not energies.least_accurate(TOLERANCE).size
             if settled or windows.entries > limits.RESPONSE_ENTRIES:
                 break
-    return _Costs(energies.each, float(energies.errors().sum()))
+    return _Costs(energies.each, float(energies.errors().sum()), energies.of_inputs.sum(axis=0))
 
 
 class _Energies(Widening[Windows]):
@@ -86,6 +94,7 @@ class _Energies(Widening[Windows]):
         super().__init__(tiles or len(local.windows(0)))
         self._local, self._impulse_costs, self._workers = local, impulse_costs, workers
         self.each = np.full(local.loop.noise.shape[1], np.nan)
+        self.of_inputs: Sparse = sp.csr_array((len(self.values), local.loop.plant.m))
         self._impulses: Sparse = sp.csr_array((len(self.values), local.loop.width))
 
     def cut(self, halo: float, which: Indices) -> Windows:
@@ -110,7 +119,9 @@ class _Energies(Widening[Windows]):
             "cost",
             self._workers,
         )
-        each, moved, left = (np.concatenate(part) for part in zip(*found, strict=True))
+        *parts, of_inputs = zip(*found, strict=True)
+        each, moved, left = map(np.concatenate, parts)
+        self.of_inputs = sets.replace_rows(self.of_inputs, which, sp.vstack(of_inputs, "csr"))
         noises, members = local.noises(windows), windows.members
         self.each[noises.indices] = each
         self.values[which] = sets.with_values(noises, each).sum(axis=1)

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from twostep.analysis.simulation import Trajectory, drive
@@ -23,6 +24,7 @@ from twostep.errors import InputError, Skipped
 from twostep.model.arguments import checked
 from twostep.model.nodes import Message, Node, require_nodes
 from twostep.model.plant import Plant
+from twostep.model.saturation import Saturation
 from twostep.network.constraint import Constraint
 from twostep.network.graph import Network
 from twostep.network.labels import node_indices
@@ -273,6 +275,7 @@ def simulate_nodes(
     *,
     v: ArrayLike | None = None,
     stress: Stresses | None = None,
+    set_points: ArrayLike | None = None,
 ) -> Trajectory:
     """`simulate`, with each node on its own and messages that travel over the graph.
 
@@ -282,9 +285,9 @@ def simulate_nodes(
 
     Args:
         plant: the plant, with its graph.
-        nodes: from `split`.
+        nodes: from `split`, with any limits on their inputs.
         locality: how far and how fast the network carries a message.
-        w, x0, v, stress: as for `simulate`, which loses the same messages.
+        w, x0, v, stress, set_points: as for `simulate`, which loses the same messages.
 
     Returns:
         The `Trajectory`, which is that of `simulate` up to round-off.
@@ -305,7 +308,31 @@ def simulate_nodes(
         if faults and any(not m.deadline for node in nodes.values() for m in node.needs):
             raise Skipped(ALGEBRAIC_LOOP)
         direct = _Nodes(plant, nodes, locality, None).step(np.eye(plant.p))
-    return drive(plant, _Nodes(plant, nodes, locality, faults), direct, w, x0, v)
+    return drive(
+        plant,
+        _Nodes(plant, nodes, locality, faults),
+        direct,
+        w,
+        x0,
+        v,
+        set_points,
+        _saturation(plant, nodes),
+    )
+
+
+def _saturation(plant: Plant, nodes: Mapping[Any, Node]) -> Saturation | None:
+    """That of all the nodes together."""
+    if not any(node.saturation for node in nodes.values()):
+        return None
+    limits = np.tile([-math.inf, math.inf], (plant.m, 1))
+    pushes = sp.lil_array((len(plant.integrators), plant.m))
+    numbers = {each: number for number, each in enumerate(plant.integrators)}
+    for node in nodes.values():
+        if node.saturation:
+            limits[node.inputs] = node.saturation.limits
+            rows = np.array([numbers[each] for each in node.integrators], dtype=int)
+            pushes[np.ix_(rows, node.inputs)] = node.saturation.pushes.toarray()
+    return Saturation(limits, pushes.tocsr())
 
 
 def _require_fit(plant: Plant, nodes: Mapping[Any, Node]) -> None:

@@ -75,6 +75,7 @@ class Evaluation:
             could not be decided. `reason` says more.
         estimated: the names of the metrics that are estimates, not exact values.
         extra: the numbers that the method reported about its own search.
+        input_rms: the RMS of each input under the plant's noise, wherever there is a cost.
     """
 
     status: Literal["solved", "unstable", "failed"]
@@ -134,6 +135,9 @@ class Evaluation:
     stability_margin: float | None = _metric(
         "margin", "percent", "all", (9, "margin"), Tolerance("down", 5e-3, 0.1), wide=True
     )
+
+    max_input_rms: float | None = _metric("largest input RMS", "#.4g", "all", wide=True)
+    input_rms: tuple[float, ...] | None = field(default=None, repr=False)
 
     def metrics(self) -> dict[str, float]:
         """The metrics that have a finite value, by name."""

@@ -7,16 +7,17 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twostep import checks
+from twostep import checks, scalars
 from twostep.analysis.stress.channels import Dropping
 from twostep.analysis.stress.faults import Faults
 from twostep.analysis.stress.kinds import Stresses
 from twostep.checks import Array, Sparse
-from twostep.errors import InputError
+from twostep.errors import InputError, Skipped
 from twostep.model.arguments import checked, require_taps
 from twostep.model.controller import Controller
 from twostep.model.output_loop import measuring
 from twostep.model.plant import Plant
+from twostep.model.saturation import Saturation
 from twostep.model.state_space import AnyController
 from twostep.network.locality import UNCONSTRAINED
 
@@ -39,6 +40,9 @@ def simulate(
     *,
     v: ArrayLike | None = None,
     stress: Stresses | None = None,
+    set_points: ArrayLike | None = None,
+    input_limits: ArrayLike | None = None,
+    anti_windup: bool = True,
 ) -> Trajectory:
     """Run `x[t+1] = A x[t] + B u[t] + w[t]` with `u[t] = controller.step(x[t])`.
 
@@ -52,6 +56,10 @@ def simulate(
         v: the sensors' noise, as w but with p values a step; zero by default. It may have one more
             step than w, for the last measurement, which is otherwise exact.
         stress: lost, late or quantised messages, drawn from the stress's seed.
+        set_points: for a plant `with_integrators`, one for each of them, or a row of those for each
+            step; zero by default.
+        input_limits: clips u: one size, a size for each input, or rows of `[least, most]`.
+        anti_windup: stop a node's integrators while they push its input past a limit.
 
     Returns:
         The `Trajectory`, of `steps + 1` states and inputs.
@@ -72,7 +80,10 @@ def simulate(
         running = Dropping(
             plant, controller, Faults.simulated(plant.network, locality, stress, missing)
         )
-    return drive(plant, running, direct, w, x0, v)
+    saturation = None
+    if input_limits is not None:
+        saturation = Saturation.of(plant, controller.direct_term, input_limits, anti_windup)
+    return drive(plant, running, direct, w, x0, v, set_points, saturation)
 
 
 class Running(Protocol):
@@ -89,6 +100,8 @@ def drive(
     w: ArrayLike,
     x0: ArrayLike | None,
     v: ArrayLike | None,
+    set_points: ArrayLike | None,
+    saturation: Saturation | None,
 ) -> Trajectory:
     """Run the loop. `direct` is the controller's direct term, if the plant has a feedthrough."""
     noise = checks.real_array("w", w)
@@ -102,6 +115,11 @@ def drive(
         x[0] = start
     y = _sensor_noise(plant, v, noise.shape) if plant.output_feedback or v is not None else None
 
+    targets = _set_points(plant, set_points, noise.shape)
+    if saturation and plant.D is not None:
+        raise Skipped(
+            "under a feedthrough D, a clipped input is part of a nonlinear algebraic loop"
+        )
     measure = None if direct is None else measuring(plant, direct)
 
     def act(t: int) -> Array:
@@ -112,11 +130,41 @@ def drive(
             y[t] = measure(y[t], copy(running).step(np.zeros_like(y[t])))
         return running.step(y[t])
 
-    u = [act(0)]
-    for t, w_t in enumerate(noise):
-        x[t + 1] = plant.A @ x[t] + plant.B @ u[t] + w_t
-        u.append(act(t + 1))
-    return Trajectory(x, np.array(u), y)
+    sums, sources, gains = (
+        [getattr(each, name) for each in plant.integrators] for name in ("state", "source", "gain")
+    )
+    u = np.zeros((len(x), plant.m, *x.shape[2:]))
+    for t in range(len(x)):
+        asked = act(t)
+        u[t] = saturation.clipped(asked) if saturation else asked
+        if t == len(noise):
+            break
+        x[t + 1] = plant.A @ x[t] + plant.B @ u[t] + noise[t]
+        if sums:
+            errors = ((x if y is None else y)[t, sources].T * gains).T - targets[t]
+            stopped = saturation.stops(asked - u[t], errors) if saturation else False
+            # With outputs, a node sums y itself, whose noise w only stands for.
+            summed = x[t + 1, sums] - targets[t] if y is None else x[t, sums] + errors
+            x[t + 1, sums] = summed - stopped * errors
+    return Trajectory(x, u, y)
+
+
+def _set_points(plant: Plant, given: ArrayLike | None, shape_of_w: tuple[int, ...]) -> Array:
+    """One for each step, integrator and run."""
+    (steps, _, *runs), count = shape_of_w, len(plant.integrators)
+    if given is not None and not count:
+        raise InputError("set_points need integrators; add them with `with_integrators`")
+    values = checks.real_array("set_points", 0 if given is None else given)
+    if (
+        values.shape not in {(), (count,), (steps, count), (steps + 1, count)}
+        or not np.isfinite(values).all()
+    ):
+        raise InputError(
+            f"set_points must be {count} finite numbers, one for each integrator, or {steps} rows "
+            f"of those; got {scalars.shown(values)}"
+        )
+    by_step = np.broadcast_to(values[:steps] if values.ndim == 2 else values, (steps, count))
+    return by_step.reshape(steps, count, *[1] * len(runs))
 
 
 def _sensor_noise(plant: Plant, v: ArrayLike | None, shape_of_w: tuple[int, ...]) -> Array:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from twostep.analysis.local_cost import Cost
 from twostep.checks import Array
 from twostep.linalg.eigenvalues import low_rank, radius
 from twostep.linalg.lyapunov import output_covariance
@@ -37,24 +38,27 @@ class SlowModes:
         """The spectral radius of A."""
         return float(radius(self.G @ self.U) ** (1 / self.steps))
 
-    def cost(self, optimal: Lqr) -> float:
+    def cost(self, optimal: Lqr) -> Cost:
         """The LQR cost of a stable loop: the optimum, and what it pays for `u - K x`.
 
-        That has only m entries, so its adjoint is run from them, through one span.
+        That has only m entries, as u has, so their adjoints are run through one span.
         """
         loop, plant = self.loop, self.loop.plant
         C, transposed, excited = loop.C, sp.csr_array(loop.A.T), sp.csr_array(loop.B.T)
         root = np.linalg.cholesky(plant.R + plant.B.T @ (plant.B.T @ optimal.P).T)
-        seen = np.ascontiguousarray((C[plant.n :] - optimal.K @ C[: plant.n]).T @ root)
-        first_span, later_spans = 0.0, np.zeros((len(self.G),) * 2)
+        paid_for = (C[plant.n :] - optimal.K @ C[: plant.n]).T @ root
+        seen, variances = np.hstack([paid_for, C[plant.n :].T.toarray()]), np.zeros(2 * plant.m)
+        starts = output_covariance(self.G @ self.U, self.G @ loop.B, np.eye(len(self.G)))
         for step in range(self.steps):
-            first_span += np.sum((excited @ seen) ** 2)
             slow = self.U.T @ seen
-            later_spans += slow @ slow.T
+            variances += np.sum((excited @ seen) ** 2, axis=0) + np.sum(
+                slow * (starts @ slow), axis=0
+            )
             seen = transposed @ seen
             progress("cost", step + 1, self.steps)
-        starts = output_covariance(self.G @ self.U, self.G @ loop.B, np.eye(len(self.G)))
-        return optimal.cost(plant) + float(first_span + np.vdot(later_spans, starts))
+        return Cost(
+            optimal.cost(plant) + float(variances[: plant.m].sum()), 0, variances[plant.m :]
+        )
 
 
 def slow_modes(loop: Loop) -> SlowModes | None:

@@ -12,9 +12,10 @@ from twostep.export.matlab import write_mat
 from twostep.files import as_path, export_to
 from twostep.model.nodes import Node, require_nodes
 
-# The second is for nodes that a reader of the first would run wrongly: those that hold values.
+# The second is for nodes that a reader of the first would run wrongly: those that hold or clip.
 _FORMAT, _LATER_FORMAT = 1, 2
-_INDICES = ("states", "inputs", "outputs", "delta_columns", "y_columns", "entries")
+_INDICES: tuple[str, ...] = ("states", "inputs", "outputs", "delta_columns", "y_columns", "entries")
+_INDICES += ("state", "entry", "source", "input")
 
 
 def save_nodes(nodes: Mapping[Any, Node], path: str | os.PathLike[str]) -> None:
@@ -39,7 +40,7 @@ def save_nodes(nodes: Mapping[Any, Node], path: str | os.PathLike[str]) -> None:
     suffix = as_path("path", path).suffix.lower()
     if suffix not in {".json", ".mat"}:
         raise InputError(f"{path}: nodes are saved as .json or .mat")
-    is_plain = all(node.missing == "zero" for node in nodes.values())
+    is_plain = all(node.missing == "zero" and not node.saturation for node in nodes.values())
     contents = {
         "format": _FORMAT if is_plain else _LATER_FORMAT,
         "nodes": [_fields(node) for node in nodes.values()],
@@ -55,7 +56,13 @@ def _fields(node: Node) -> dict[str, Any]:
     fields = {name: getattr(node, name) for name in ("label", "states", "inputs", "outputs")}
     fields |= {f"{signal}_columns": columns for signal, columns in node.columns.items()}
     fields |= {name: list(taps) for name, taps in node.taps.items()} | {"memory": node.memory}
-    fields["missing"] = node.missing
+    fields |= {"missing": node.missing, "dt": node.dt}
+    for name in ("integrators", "past_inputs"):
+        fields[name] = [each._asdict() for each in getattr(node, name)]
+    if node.saturation:  # JSON has no infinity
+        limits, largest = node.saturation.limits, np.finfo(float).max
+        fields["input_limits"] = np.clip(limits, -largest, largest)
+        fields["pushes"] = node.saturation.pushes.toarray()
     for role in ("needs", "sends", "relays"):
         fields[role] = [message._asdict() for message in getattr(node, role)]
     return fields
@@ -69,4 +76,6 @@ def _for_matlab(value: Any, name: str = "") -> Any:
         return {key: _for_matlab(each, key) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return np.fromiter(map(_for_matlab, value), dtype=object).reshape(1, -1)
+    if value is None:
+        return np.zeros((0, 0))
     return float(value) if type(value) is int else value

@@ -22,6 +22,7 @@ _COMMANDS = {
     "report": "write a sweep's tables and figures",
     "score": "rank your own method among the published results",
     "export": "write problems as .mat or .npz files, for MATLAB and Julia",
+    "c": "write C for each node of a job's controller",
     "check": "compare a sweep with its baseline",
     "ui": "browse the runs in MLflow's UI",
     "upload": "send MLflow the results that it lacks",

@@ -127,8 +127,8 @@ def factor(covariance: Array) -> Array:
     return np.asarray(scale[:, None] * vectors * np.sqrt(np.maximum(values, 0)))
 
 
-def squared_h2(A: Array, B: Array, C: Array) -> tuple[float, float]:
-    """`tr(C X C')`, and an estimate of its round-off, which is 0 where that is negligible.
+def squared_h2(A: Array, B: Array, C: Array, rows: Array) -> tuple[float, float, Array]:
+    """`tr(C X C')`, its round-off or 0 where that is negligible, and the variances of `rows @ x`.
 
     Where digits are at risk, the dual equation gives the value again, and so shows the error. Both
     are solved in the units that give the two Gramians about the same diagonal.
@@ -143,7 +143,7 @@ def squared_h2(A: Array, B: Array, C: Array) -> tuple[float, float]:
             quick.is_accurate
             or np.abs(np.diag(_Smith.solve(A.T, C.T).X)) @ quick.terms <= _MOST_SEEN * value
         ):
-            return value, 0.0
+            return value, 0.0, np.einsum("ij,ij->i", rows @ quick.X, rows)
 
     def factors(A: Array) -> tuple[Array, Array]:
         return _hammarling(A, B, scales), _hammarling(A.T, C.T, 1 / scales)
@@ -154,7 +154,7 @@ def squared_h2(A: Array, B: Array, C: Array) -> tuple[float, float]:
     scales[both] = 2 ** np.round(np.log2(reached[both] / seen[both]) / 2)
     Z, Y = factors(A)
     primal, dual = float(np.sum((C @ Z) ** 2)), float(np.sum((B.T @ Y) ** 2))
-    return (primal + dual) / 2, _CAUTION * abs(primal - dual)
+    return (primal + dual) / 2, _CAUTION * abs(primal - dual), np.sum((rows @ Z) ** 2, axis=1)
 
 
 def _output_variance(X: Array, C: Array) -> float | None:

@@ -279,18 +279,22 @@ def has_eigenvalue_on_circle(problem: Regulator) -> bool:
 
 
 def unstabilisable_mode(A: Array, B: Array) -> complex | None:
-    """The Hautus test: a mode λ with `|λ| >= 1` at which `[A - λI, B]` loses rank, if any.
-
-    It must do so in balanced units too, since bad ones make a weak input look like none.
-    """
+    """A mode λ with `|λ| >= 1` that no input reaches, if there is any."""
     modes = np.linalg.eigvals(A)
     modes = modes[(np.abs(modes) >= 1 - _RANK_TOLERANCE) & (modes.imag >= 0)]
     _, distinct = np.unique(modes.round(8), return_index=True)
-    systems = (A, B), balanced_system(A, B, np.ones((1, len(A))))[:2]
-    for mode in modes[distinct]:
-        if all(_loses_rank(A - mode * np.eye(len(A)), B) for A, B in systems):
-            return complex(mode)
-    return None
+    return next((complex(mode) for mode in modes[distinct] if is_unreachable(A, B, mode)), None)
+
+
+def is_unreachable(A: Array, B: Array, mode: complex) -> bool:
+    """The Hautus test: whether `[A - mode I, B]` loses rank.
+
+    It must do so in balanced units too, since bad ones make a weak input look like none.
+    """
+    if not _loses_rank(A - mode * np.eye(len(A)), B):
+        return False
+    A, B, _ = balanced_system(A, B, np.ones((1, len(A))))
+    return _loses_rank(A - mode * np.eye(len(A)), B)
 
 
 def _loses_rank(shifted: Array, B: Array) -> bool:

@@ -57,8 +57,8 @@ def _advance(last_row: Parts, first: int, width: int, z: Array) -> None:
 
 
 @_compiled(
-    _PARTS, _PARTS, _PARTS, "int64[::1]", "int64[::1]", "float64", "float64", "int64",
-    "float64[:, :, ::1]", "float64[:, ::1]", "float64[::1]", "int64[::1]",
+    _PARTS, _PARTS, _PARTS, "int64[::1]", "int64[::1]", "int64[::1]", "float64", "float64", "int64",
+    "float64[:, :, ::1]", "float64[:, ::1]", "float64[::1]", "float64[::1]", "int64[::1]",
 )  # fmt: skip
 def response_costs(
     last_row: Parts,
@@ -66,27 +66,31 @@ def response_costs(
     weight: Parts,
     starts: Indices,
     row_starts: Indices,
+    input_starts: Indices,
     decayed: float,
     diverged: float,
     most_steps: int,
     state: Array,
     costs: Array,
     moved: Array,
+    of_rows: Array,
     ends: Indices,
 ) -> None:
     """Advance each response until its energy is the share `decayed` of its first, or `diverged`.
 
     Args:
-        starts, row_starts: where each window's states, and its rows of C, begin.
+        starts, row_starts, input_starts: where each window's states begin, its rows of C, and of
+            those its inputs.
         state: (order, states, columns), z. It is advanced in place.
-        costs, moved, ends: receive (windows, columns) costs, the summed size of each state, and how
-            each window ended.
+        costs, moved, of_rows, ends: receive (windows, columns) costs, the summed size of each
+            state, the summed square of each row that is an input, and how each window ended.
     """
     order, _, columns = state.shape
     for window in range(len(starts) - 1):
         first, width = starts[window], starts[window + 1] - starts[window]
         first_row = row_starts[window]
         y = np.empty((row_starts[window + 1] - first_row, LANES))
+        squares, first_input = np.zeros_like(y), input_starts[window] - first_row
         for offset in range(0, columns, LANES):
             lanes = min(LANES, columns - offset)
             z, cost = np.zeros(((order + 1) * width, LANES)), np.zeros((1, LANES))
@@ -120,6 +124,8 @@ def response_costs(
                 for i in range(len(y)):
                     so_far += load(y, i) * _row_times(weight, first_row + i, y)
                 store(cost, 0, so_far)
+                for i in range(first_input, len(y)):
+                    store(squares, i, load(squares, i) + load(y, i) * load(y, i))
                 _advance(last_row, first, width, z)
             ends[window] = max(ends[window], end)
             for lane in range(lanes):
@@ -127,6 +133,8 @@ def response_costs(
             for i in range(order * width):
                 for lane in range(lanes):
                     state[i // width, first + i % width, offset + lane] = z[i, lane]
+        for i in range(first_input, len(y)):
+            of_rows[first_row + i] = total(load(squares, i))
 
 
 @_compiled(_PARTS, _PARTS, "int64[::1]", "float64[:, ::1]", "int64", "float64[:, ::1]")

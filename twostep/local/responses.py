@@ -38,6 +38,7 @@ class Responses:
         noises: the disturbances of each window.
         rows: for each window, the entries of `[x; u]` that its responses reach.
         C, weight: the loop's output on those rows, and the weight on it.
+        states: the size of x.
     """
 
     loop: LocalLoop
@@ -46,6 +47,7 @@ class Responses:
     rows: Sparse
     C: Sparse | Array
     weight: Sparse
+    states: int
 
 
 class LocalResponses(LocalLoops):
@@ -84,9 +86,8 @@ class LocalResponses(LocalLoops):
         weight = sets.restrict(loop.plant.stage_weight, rows, rows)
         start = impulses(loop.noise, windows, noises)
         local = self.dynamics(windows)
-        return Responses(
-            local, start, noises, rows, C if local.compiled else fastest_form(C), weight
-        )
+        C = C if local.compiled else fastest_form(C)
+        return Responses(local, start, noises, rows, C, weight, loop.plant.n)
 
 
 class Steps:
@@ -95,6 +96,7 @@ class Steps:
     Attributes:
         z: where the responses stand.
         moved: for each state, the sum over time of the size of its responses together.
+        energies: for each of the windows' rows that is an input, the sum of its squares so far.
         decaying, growing: the windows with a response that has not decayed, or grows without end.
     """
 
@@ -102,6 +104,7 @@ class Steps:
         self._responses, self._decayed, self.most = responses, decayed, most
         loop = responses.loop
         self.z, self.moved, self.taken = loop.impulse(responses.start), np.zeros(loop.width), 0
+        self.energies = np.zeros(responses.rows.nnz)
         self._first = loop.window_sum @ responses.start**2
         self.decaying: Mask = self._first.any(axis=1)
         self.growing: Mask = np.zeros_like(self.decaying)
@@ -124,9 +127,10 @@ class Steps:
         """(windows, columns): the cost of each response, from all the steps at once."""
         responses, loop, rows = self._responses, self._responses.loop, self._responses.rows
         if not loop.compiled:
-            energy = sum(
-                (y * weighted for _, y, weighted in self), np.zeros((rows.nnz, self.z.shape[1]))
-            )
+            energy = np.zeros((rows.nnz, self.z.shape[1]))
+            for _, y, weighted in self:
+                energy += y * weighted
+                self.energies += np.einsum("ij,ij->i", y, y)
             return sp.csr_array((np.ones(rows.nnz), np.arange(rows.nnz), rows.indptr)) @ energy
         kernels, row_starts = compiled(), rows.indptr.astype(np.int64)
         costs, ends = np.zeros(self._first.shape), np.zeros(len(self._first), dtype=np.int64)
@@ -136,12 +140,14 @@ class Steps:
             within_windows(responses.weight, row_starts),
             loop.starts,
             row_starts,
+            row_starts[:-1] + np.diff(rows[:, : responses.states].indptr),
             self._decayed**2,
             _DIVERGED,
             self.most,
             self.z.reshape(loop.order, loop.width, -1),
             costs,
             self.moved,
+            self.energies,
             ends,
         )
         self.decaying, self.growing = ends == kernels.DECAYING, ends == kernels.GROWING
@@ -165,11 +171,13 @@ class ResponseCosts(NamedTuple):
         costs: of each disturbance; infinite for one that did not decay.
         moved: for each state at an edge, the sum over time of the size of its responses.
         left: for each state, the size of its responses when they were cut off.
+        of_inputs: (windows, m), the variance that each window's disturbances give each input.
     """
 
     costs: Array
     moved: Array
     left: Array
+    of_inputs: Sparse
 
 
 def response_costs(responses: Responses, decayed: float) -> ResponseCosts:
@@ -184,7 +192,9 @@ def response_costs(responses: Responses, decayed: float) -> ResponseCosts:
     at_edge = np.zeros(loop.width, dtype=bool)
     at_edge[loop.outflow.indices % loop.width] = True
     left = np.sqrt(steps.squares().sum(axis=1))
-    return ResponseCosts(sets.unpadded(responses.noises, costs), steps.moved * at_edge, left)
+    of_inputs = sets.with_values(responses.rows, steps.energies)[:, responses.states :]
+    costs = sets.unpadded(responses.noises, costs)
+    return ResponseCosts(costs, steps.moved * at_edge, left, of_inputs)
 
 
 def _finish(responses: Responses, steps: Steps, window: int) -> Array | float:
@@ -198,9 +208,11 @@ def _finish(responses: Responses, steps: Steps, window: int) -> Array | float:
     C, z = sp.csr_array(responses.C[rows][:, blocks]).toarray(), steps.z[blocks]
     steps.z[blocks] = 0
     try:
-        to_go = solve_lyapunov(squares(A.T), C.T @ (responses.weight[rows][:, rows] @ C))
+        powers = list(squares(A))
     except Diverges:
         return np.inf
+    to_go = solve_lyapunov((each.T for each in powers), C.T @ (responses.weight[rows][:, rows] @ C))
+    steps.energies[rows] += np.einsum("ij,ij->i", C @ solve_lyapunov(powers, z @ z.T), C)
     if loop.outflow.nnz:
         sizes, _ = response_bounds(A[None], (z @ z.T)[None], np.zeros((1, 0, len(A))))
         steps.moved[states] += sizes[0, -len(states) :]

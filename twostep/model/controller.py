@@ -42,6 +42,7 @@ class Design:
         solver_note: a remark on the back end. It stays in `note`, whatever a later step puts there.
         missing: what a node takes for a value that has not arrived: `zero`, or `hold` for the last
             that came in time.
+        multipliers: what `rms_limited` added to the diagonal of R.
     """
 
     solver: str | None = None
@@ -58,6 +59,7 @@ class Design:
     minimises_hinf: bool = False
     solver_note: str | None = None
     missing: str = "zero"
+    multipliers: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         checks.choice("missing", self.missing, MISSING)

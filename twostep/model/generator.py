@@ -3,15 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ParamSpec
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from twostep.errors import InputError
 
 if TYPE_CHECKING:
     from twostep.model.plant import Plant
-
-Arguments = ParamSpec("Arguments")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +42,17 @@ class Generator:
             )
         return self.function(**{**self.arguments, **changes})
 
+    def then(self, change: Callable[["Plant"], "Plant"]) -> "Generator":
+        """The generator of these plants after a change."""
+        return replace(self, function=functools.partial(_followed, self.function, change))
+
     def attach(self, plant: "Plant") -> "Plant":
         """Record in a new plant that this made it."""
         object.__setattr__(plant, "generator", self)
         return plant
 
 
-def generator(
-    *physical: str,
-) -> Callable[[Callable[Arguments, "Plant"]], Callable[Arguments, "Plant"]]:
-    """Marks a function whose plants know their `Generator`, and names its physical parameters."""
-
-    def mark(function: Callable[Arguments, "Plant"]) -> Callable[Arguments, "Plant"]:
-        @functools.wraps(function)
-        def recording(*positional: Arguments.args, **named: Arguments.kwargs) -> "Plant":
-            plant = function(*positional, **named)
-            call = inspect.signature(function).bind(*positional, **named)
-            call.apply_defaults()
-            return Generator(recording, call.arguments, physical).attach(plant)
-
-        vars(recording)["physical"] = physical
-        for name in ("__defaults__", "__kwdefaults__"):  # which `wraps` does not copy
-            setattr(recording, name, getattr(function, name))
-        return recording
-
-    return mark
+def _followed(
+    function: Callable[..., "Plant"], change: Callable[["Plant"], "Plant"], /, **arguments: Any
+) -> "Plant":
+    return change(function(**arguments))

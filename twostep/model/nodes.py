@@ -1,17 +1,20 @@
 """A controller in pieces, one for each node, and the messages between them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from twostep.checks import Array, Indices, Sparse
 from twostep.errors import InputError
 from twostep.model.arguments import require_taps
+from twostep.model.computed import Integrator, PastInput
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
+from twostep.model.saturation import Saturation
 from twostep.model.wiring import Wiring, wirings
 from twostep.network.constraint import Constraint, Timing
 from twostep.network.locality import UNCONSTRAINED
@@ -55,6 +58,9 @@ class Node:
         needs, sends, relays: the messages that end at it, start at it, and pass through it.
         missing: what it takes for a value that has not arrived by its deadline: `zero`, or `hold`
             for the last of that message that did.
+        dt: the sample time, if the plant has one.
+        integrators, past_inputs: the entries of its x or y that it computes, and does not measure.
+        saturation: the limits of its inputs, if there are any.
     """
 
     label: Any
@@ -67,6 +73,10 @@ class Node:
     sends: tuple[Message, ...] = ()
     relays: tuple[Message, ...] = ()
     missing: str = "zero"
+    dt: float | None = None
+    integrators: tuple[Integrator, ...] = ()
+    past_inputs: tuple[PastInput, ...] = ()
+    saturation: Saturation | None = None
 
     def used(self, signal: str) -> Any:
         """(order, columns) Boolean: the values that its taps multiply, by their age."""
@@ -87,7 +97,12 @@ class Node:
 
 
 def split(
-    plant: Plant, controller: Controller, locality: Constraint | None = None
+    plant: Plant,
+    controller: Controller,
+    locality: Constraint | None = None,
+    *,
+    input_limits: ArrayLike | None = None,
+    anti_windup: bool = True,
 ) -> dict[Any, Node]:
     """Give each node its own rows of the controller, and the messages that it sends and needs.
 
@@ -96,6 +111,7 @@ def split(
     Args:
         plant, controller: the loop.
         locality: gives the routes; by default the constraint that it was designed for.
+        input_limits, anti_windup: as for `simulate`. Each node then clips its own inputs.
 
     Returns:
         Each `Node` by its label, for `save_nodes` and `simulate_nodes`.
@@ -123,7 +139,7 @@ def split(
     owned = [
         each.T.tocsr() for each in (network.state_nodes, network.input_nodes, network.output_nodes)
     ]
-    nodes = {}
+    nodes, own_part = {}, _own_parts(plant, controller, input_limits, anti_windup)
     for index, label in enumerate(labels):
         states, inputs, outputs = (_row(each, index) for each in owned)
         own, rows = {"delta": states, "y": outputs}, np.append(states, plant.n + inputs)
@@ -133,8 +149,41 @@ def split(
             taps |= dict(zip(TAPS_ON[signal], np.split(block, [len(states)], axis=1), strict=True))
         node = Node(label, states, inputs, outputs if "y" in wired else outputs[:0], columns, taps)
         messages: dict[str, Any] = {role: tuple(each[label]) for role, each in by_role.items()}
-        nodes[label] = replace(node, missing=controller.design.missing, **messages)
+        nodes[label] = replace(node, **own_part(index, inputs), **messages)
     return nodes
+
+
+def _own_parts(
+    plant: Plant, controller: Controller, input_limits: ArrayLike | None, anti_windup: bool
+) -> Callable[[int, Indices], dict[str, Any]]:
+    """Gives the fields of a node that are not taps or messages, from its index and its inputs."""
+    node_of, whole = plant.network.state_node, None
+    if input_limits is not None:
+        whole = Saturation.of(plant, controller.direct_term, input_limits, anti_windup)
+        is_shared = np.diff(plant.network.input_nodes.indptr) > 1
+        for input in np.flatnonzero(is_shared & np.isfinite(whole.limits).any(axis=1))[:1]:
+            raise InputError(
+                f"input {input + 1} is the mean over several nodes, so none can clip it; "
+                "place it with `input_node`"
+            )
+    integrators, past_inputs = defaultdict(list), defaultdict(list)
+    for number, integrator in enumerate(plant.integrators):
+        integrators[node_of[integrator.state]].append(number)
+    for past in () if plant.output_feedback else plant.past_inputs:  # which y does not hold
+        past_inputs[node_of[past.state]].append(past)
+
+    def own_part(node: int, inputs: Indices) -> dict[str, Any]:
+        numbers = integrators[node]
+        return {
+            "missing": controller.design.missing,
+            "dt": plant.dt,
+            "integrators": tuple(plant.integrators[number] for number in numbers),
+            "past_inputs": tuple(past_inputs[node]),
+            "saturation": whole
+            and Saturation(whole.limits[inputs], whole.pushes[numbers][:, inputs]),
+        }
+
+    return own_part
 
 
 def require_nodes(nodes: Mapping[Any, Node]) -> None:

@@ -11,6 +11,7 @@ from twostep import checks
 from twostep.checks import MatrixLike, Sparse
 from twostep.errors import InputError
 from twostep.model import descriptor, sensors, weights
+from twostep.model.computed import Integrator, PastInput
 from twostep.model.generator import Generator
 from twostep.model.reading import TIME_HINT, Reading, looks_continuous
 from twostep.network.graph import Network, make_network
@@ -37,6 +38,7 @@ class Plant:
         V: the sparse (p, p) covariance of v, or None for the identity.
         S: the sparse (n, p) mean of `w[t] v[t]'`, or None for zero.
         D: the sparse (p, m) feedthrough, or None for zero.
+        integrators, past_inputs: the states that `with_integrators` and `with_input_delay` added.
         generator: makes it again with other parameters. A changed copy of the plant has none.
     """
 
@@ -54,6 +56,8 @@ class Plant:
     V: Sparse | None = field(default=None, kw_only=True)
     S: Sparse | None = field(default=None, kw_only=True)
     D: Sparse | None = field(default=None, kw_only=True)
+    integrators: tuple[Integrator, ...] = field(default=(), kw_only=True)
+    past_inputs: tuple[PastInput, ...] = field(default=(), kw_only=True)
     generator: Generator | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:

@@ -4,7 +4,6 @@ import itertools
 import json
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -182,7 +181,7 @@ def test_the_nodes_lose_the_same_messages_and_do_the_same(seed, outputs, missing
 
 
 def test_holding_removes_nine_tenths_of_the_canals_penalty():
-    plant = twostep.load_plant(Path(__file__).parents[2] / "synthesis/canal.npz")
+    plant = twostep.canal()
     controller = twostep.two_step_auto(plant, Locality(1, 1, 1))
     zero, hold = (under_stress(plant, controller, Stress("lost", 0.1, missing=m)) for m in MISSING)
     nominal = twostep.evaluate(plant, controller).lqr_cost_ratio

@@ -32,7 +32,7 @@ def test_one_declaration_gives_a_metric_its_columns(make_record, monkeypatch):
 
 
 def test_every_metric_is_declared_and_is_in_the_manual():
-    numbers = [each.name for each in fields(Evaluation)][4:]
+    numbers = [each.name for each in fields(Evaluation)][4:-1]
     assert list(METRICS)[: len(numbers)] == numbers
     pages = (Path(__file__).parents[3] / "docs").glob("*.md")
     named = {name for page in pages for name in re.findall(r"`(\w+)`", page.read_text("utf-8"))}

@@ -196,7 +196,8 @@ class Running:
         """Take x[t] or y[t], and give u[t]."""
         wired, rows = self._wired, self._wired.kept.shape[1]
         self._add(wired.y, y)
-        self._add(wired.delta, self.pending[: self._n].copy())
+        self.delta = self.pending[: self._n].copy()
+        self._add(wired.delta, self.delta)
         now, self.pending = self.pending, np.zeros_like(self.pending)
         self.pending[wired.moves_to] = now[rows:]
         return now[self._n : rows]

@@ -1,19 +1,17 @@
 """`twostep rerun`: a saved job once more, and its old result against the new."""
 
-import re
 import shlex
-import tempfile
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from twostep.errors import InputError
 from twostep.harness.commands.arguments import Parser
 from twostep.harness.commands.ending import conclude
+from twostep.harness.commands.finding import found_job
 from twostep.harness.config.plan import make_plan
 from twostep.harness.config.saved import SavedComposer, relocated
-from twostep.harness.config.settings import STORE_KEYS, SWEEP_KEYS, parse_settings
+from twostep.harness.config.settings import SWEEP_KEYS
 from twostep.harness.jobs.display import Display
 from twostep.harness.jobs.sweep import run_plan
 from twostep.harness.messages import one_line, short_path
@@ -30,7 +28,6 @@ examples:
   twostep rerun 6bab3115b9ca4808bc630a0daf8f9dd4 method.horizon=30 solver=scs"""
 # A saved config may be someone else's, and must not decide where we write or whom we contact.
 _NOT_KEPT = ("results_dir", "tracking_uri", "resume")
-_RUN_ID = re.compile("[0-9a-f]{32}")
 _MOST_SETTINGS = 8  # that are listed; more would bury the lines on the plant and the code
 
 
@@ -43,7 +40,8 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("-cd", "--config-dir", type=Path, metavar="DIR", help="add your configs")
     options = parser.parse_intermixed_args(arguments)
 
-    saved = _find(options.job, options.overrides)
+    with found_job(options.job, options.overrides) as folder:
+        saved = read_saved_job(folder)
     kept = {key: value for key, value in saved.config.items() if key not in _NOT_KEPT}
     config = relocated(kept, saved.working_dirs) | {"sweep_name": f"rerun of {saved.record.name}"}
     if saved.results_dir:
@@ -57,22 +55,6 @@ def main(arguments: Sequence[str]) -> int:
         if not record.bad_input:
             _compare(saved, record, display)
     return conclude(sweep, display)
-
-
-def _find(name: str, overrides: Sequence[str]) -> SavedJob:
-    """The job of a folder or a file in it, of a job's id, or of a run's id."""
-    store_keys = [each for each in overrides if each.partition("=")[0] in STORE_KEYS]
-    settings, _ = parse_settings(store_keys)
-    for path in Path(name).expanduser(), settings.results_dir / "sweeps" / name:
-        if path.exists():
-            return read_saved_job((path.parent if path.is_file() else path).resolve())
-    if not _RUN_ID.fullmatch(name):
-        raise InputError(f"{name}: no such folder, and not the id of an MLflow run")
-
-    from twostep.harness.tracking.store import job_folder  # loads MLflow
-
-    with tempfile.TemporaryDirectory() as scratch:
-        return read_saved_job(job_folder(settings, name, Path(scratch)))
 
 
 def _compare(saved: SavedJob, new: Record, display: Display) -> None:

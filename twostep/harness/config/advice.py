@@ -196,7 +196,7 @@ def _read(folder: str, name: str) -> dict[str, Any]:
         if default != "_self_":
             other, _, package = default.partition("@")
             inherited = _read(str(path.parent.relative_to(CONF)), other)
-            config |= {package: inherited} if package else inherited
+            config |= inherited if package in ("", "_here_") else {package: inherited}
     return _merged(config, own)
 
 

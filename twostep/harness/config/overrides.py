@@ -24,7 +24,7 @@ from twostep.harness.messages import one_line, unquoted
 _SYNTAX = re.compile(r"""[\[{'"]|\w+\(.*\)$""")  # a list, a mapping, a quotation or a function
 
 # These options cannot run without a key of their own, so that `method=glob(*)` leaves them out.
-_NEVER_GLOBBED = {("method", "from_file"), ("method", "choose_links")}
+_NEVER_GLOBBED = {("method", name) for name in ("from_file", "choose_links", "rms_limited")}
 _NEVER_GLOBBED |= {("constraint", name) for name in ("links", "latency", "support")}
 _NEVER_GLOBBED |= {("stress", "plants")}
 

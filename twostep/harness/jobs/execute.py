@@ -30,7 +30,7 @@ from twostep.harness.jobs.targets import (
     build_stresses,
 )
 from twostep.harness.messages import Warn, explain, one_line
-from twostep.harness.records.record import THE_LOG, Outcome, write_history
+from twostep.harness.records.record import THE_LOG, Outcome, write_history, write_input_rms
 from twostep.harness.records.storage import CannotWrite, writing_to
 from twostep.model.arguments import as_controller, in_state_space
 from twostep.model.state_space import AnyController
@@ -90,7 +90,7 @@ def execute(
                 controller = controller.with_design(missing=missing)
             # Before the analysis, which may be what fails or runs out of time.
             _save(controller, folder)
-            outcome = _score(plant, controller, locality, job, on_progress)
+            outcome = _score(plant, controller, locality, job, folder, on_progress)
         if stresses and outcome.status == "solved":
             with translating(job, on_warning, "stress"), watch(on_progress) as monitor:
                 outcome = stressed(outcome, (plant, controller, locality), stresses, job, began)
@@ -139,6 +139,7 @@ def _score(
     controller: AnyController,
     locality: Constraint,
     job: Job,
+    folder: Path,
     on_progress: ProgressCallback,
 ) -> Outcome:
     workers = job.config["method"].get("workers") or 1  # the analysis gets the method's threads
@@ -152,6 +153,8 @@ def _score(
             margin=job.config.get("margin"),
         )
         metrics = evaluation.metrics()
+    if evaluation.input_rms:
+        write_input_rms(evaluation.input_rms, folder)
     return Outcome(
         evaluation.status,
         evaluation.reason and one_line(translate(evaluation.reason, job)),

@@ -14,6 +14,7 @@ from twostep.harness.config.job import Job, own_target
 from twostep.harness.messages import explain, root_cause
 from twostep.model.generator import Generator
 from twostep.network.constraint import Constraint
+from twostep.plants.generating import AUGMENTATIONS
 
 # Offered to every method, and left out for one that does not take them.
 _OFFERED = ("horizon", "order", "zero_last_tap", "delta_weight", "solver")
@@ -54,6 +55,7 @@ def _listed_plant(job: Job, part: str, entry: Any) -> Any:
     own = job.config["plant"]
     if isinstance(entry, str):
         from_file = {"_target_": "twostep.load_plant", "feedback": own.get("feedback", "state")}
+        from_file |= {key: own[key] for key in AUGMENTATIONS.keys() & own}
         entry = (own if own["_target_"] == from_file["_target_"] else from_file) | {"path": entry}
     if not isinstance(entry, dict):
         raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from twostep.harness.records.storage import read_json, write_json
+from twostep.harness.records.storage import read_json, write_bytes, write_json
 
 RESULT, CONFIG, HISTORY = "result.json", "config.yaml", "history.json"
 LOG = "job.log"
@@ -74,6 +74,12 @@ def read_record(folder: Path) -> Record:
 def write_history(rows: Sequence[Mapping[str, float]], folder: Path) -> None:
     """Keep the method's history beside the record, for an upload that may come much later."""
     write_json(folder / HISTORY, vars(History(rows)))
+
+
+def write_input_rms(values: Sequence[float], folder: Path) -> None:
+    """Keep the RMS of each input, of which a large plant has too many for the record."""
+    rows = (f"{number},{value!r}\n" for number, value in enumerate(values, 1))
+    write_bytes(folder / "input_rms.csv", "".join(["input,rms\n", *rows]).encode())
 
 
 def read_history(folder: Path) -> Sequence[Mapping[str, float]]:

@@ -25,7 +25,7 @@ from twostep.model.taps import l1_induced
 # A record may be someone else's, so what it names is never imported: only these are called.
 _PLANTS = {"chain", "mesh", "power_grid", "load_plant", "three_players", "lower_triangular"}
 _PLANTS |= {"platoon", "mass_spring", "thermal", "graph", "multimachine", "compleib"}
-_PLANTS |= {"four_tanks", "wood_berry", "vehicle_string", "batch_reactor"}
+_PLANTS |= {"four_tanks", "wood_berry", "vehicle_string", "batch_reactor", "canal"}
 _SAME_COST = 1e-4  # as a share; the cost of a large loop is only an estimate
 
 

@@ -12,6 +12,7 @@ from twostep.errors import InputError
 from twostep.model.plant import Plant, make_plant
 from twostep.model.sensors import measures_outputs
 from twostep.plants.continuous import discretize
+from twostep.plants.generating import generator
 
 _DT = 0.1  # controlgym's default
 
@@ -30,6 +31,7 @@ _CASES = {
 }
 
 
+@generator()
 def compleib(case: str = "dis1", dt: float | None = None, *, feedback: str = "state") -> Plant:
     """A plant of the COMPleib library, with its own cost and noise, split between two nodes.
 

@@ -11,9 +11,9 @@ import scipy.sparse as sp
 from twostep import checks
 from twostep.checks import Sparse
 from twostep.errors import InputError
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
+from twostep.plants.generating import generator
 from twostep.plants.generators.edges import WeightedGraph, given_links, links_in_file
 from twostep.plants.generators.parts import Jitter, entries, input_matrix, laplacian
 from twostep.plants.generators.placement import Sensors, along_line, fraction

@@ -4,8 +4,10 @@ import numpy as np
 
 from twostep.model.plant import Plant, make_plant
 from twostep.model.sensors import measures_outputs
+from twostep.plants.generating import generator
 
 
+@generator()
 def three_players(*, feedback: str = "output") -> Plant:
     """The three-player chain: unstable players in a row, with delayed information sharing.
 
@@ -40,6 +42,7 @@ def three_players(*, feedback: str = "output") -> Plant:
     )
 
 
+@generator()
 def lower_triangular() -> Plant:
     """Five nodes that each hear all before them: a quadratically invariant sparsity constraint.
 

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.errors import InputError
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import Jitter, entries, grid_links, input_matrix
 from twostep.plants.generators.placement import (
     ROUND_UP,

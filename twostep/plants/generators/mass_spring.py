@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.checks import Array, Sparse
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import check_step, discretize
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import Jitter, input_matrix
 from twostep.plants.generators.placement import Sensors, along_line, fraction
 from twostep.plants.limits import check_hold_size, check_states

@@ -14,6 +14,7 @@ from twostep.checks import Array, Indices, Sparse
 from twostep.errors import InputError
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import discretize
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import entries, input_matrix, laplacian
 from twostep.plants.generators.placement import Sensors, along_line
 
@@ -24,6 +25,7 @@ _POWER_NOISE = 1e-4  # pu² s
 _ANGLE_NOISE = 1e-6  # rad²
 
 
+@generator()
 def multimachine(
     case: str = "kundur",
     dt: float = 0.05,

@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from twostep import checks
 from twostep.checks import Indices
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import Jitter, entries, input_matrix
 from twostep.plants.generators.placement import Sensors, along_line, fraction
 from twostep.plants.limits import check_states

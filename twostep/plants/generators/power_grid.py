@@ -11,11 +11,11 @@ from scipy.sparse.csgraph import connected_components
 from twostep import checks
 from twostep.checks import Indices, Sparse
 from twostep.errors import InputError
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.model.reading import first_few
 from twostep.plants.continuous import check_discretization, discretize
 from twostep.plants.formats.matpower import Case, read_case
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import Jitter, input_matrix, laplacian
 from twostep.plants.generators.placement import Sensors, along_line
 

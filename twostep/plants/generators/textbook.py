@@ -10,6 +10,7 @@ from twostep.checks import Array, Sparse
 from twostep.model.plant import Plant, make_plant
 from twostep.model.sensors import measures_outputs
 from twostep.plants.continuous import discretize
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import entries, input_matrix
 from twostep.plants.limits import MAX_HOLD_SIZE
 
@@ -32,6 +33,7 @@ _COLUMN = (
 )
 
 
+@generator()
 def four_tanks(phase: str = "minimum", dt: float = 5.0, *, feedback: str = "output") -> Plant:
     """Johansson's quadruple-tank process, linearised and sampled by a zero-order hold.
 
@@ -77,6 +79,7 @@ def four_tanks(phase: str = "minimum", dt: float = 5.0, *, feedback: str = "outp
     return discretize(continuous, dt)
 
 
+@generator()
 def wood_berry() -> Plant:
     """Wood and Berry's distillation column, sampled every minute, with output feedback.
 
@@ -127,6 +130,7 @@ def wood_berry() -> Plant:
     )
 
 
+@generator()
 def vehicle_string(n: int = 20, dt: float = 0.1, *, feedback: str = "state") -> Plant:
     """Levine and Athans's string of vehicles, with unit mass and drag, by a zero-order hold.
 
@@ -169,6 +173,7 @@ def vehicle_string(n: int = 20, dt: float = 0.1, *, feedback: str = "state") -> 
     return discretize(continuous, dt)
 
 
+@generator()
 def batch_reactor(dt: float = 0.05, *, feedback: str = "output") -> Plant:
     """The unstable batch reactor of networked control, sampled by a zero-order hold.
 

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from twostep import checks
-from twostep.model.generator import generator
 from twostep.model.plant import Plant, make_plant
 from twostep.plants.continuous import sampled
+from twostep.plants.generating import generator
 from twostep.plants.generators.parts import Jitter, entries, grid_links, input_matrix, laplacian
 from twostep.plants.generators.placement import Sensors, fraction, grid_actuators, grid_sensors
 from twostep.plants.limits import check_states

@@ -14,6 +14,7 @@ from twostep.model.reading import Reading, looks_continuous
 from twostep.model.sensors import measures_outputs
 from twostep.plants.continuous import check_discretization, discretize
 from twostep.plants.formats.files import open_contents
+from twostep.plants.generating import generator
 from twostep.plants.reading import time_base
 from twostep.plants.reading.dynamics import read_equations, read_network, sampled_pair
 from twostep.plants.reading.generalised_plant import read_disturbance, with_cost
@@ -29,6 +30,7 @@ from twostep.plants.reading.source import Source
 _log = logging.getLogger(__name__)
 
 
+@generator()
 def load_plant(
     path: str | os.PathLike[str],
     dt: float | None = None,

@@ -152,7 +152,7 @@ def refined(
         if not is_stable:
             note = "no stable controller was found on the support, by any weight or discount"
             return start.with_design(locality=locality, note=note, history=tuple(rounds))
-        descent = _Descents(plant, locality, stable, start.design.riccati, fir)
+        descent = Descents(plant, locality, stable, start.design.riccati, fir)
         if limit and not descent.cost.dense:
             return _discounted_descent(plant, stable, locality, stop, limit)
         first = descent.family.parameters(stable)
@@ -225,7 +225,7 @@ def parametrise(
     )
 
 
-class _Descents:
+class Descents:
     """Descents on the regularised LQR cost of one plant and support."""
 
     def __init__(
@@ -302,7 +302,7 @@ def towards_stable(
         if stalls >= _BLIND_STALLS:
             easier = replace(easier, Q=plant.Q + _on_every_state(plant))
         start = discounted(controller, discount)
-        descent = _Descents(easier, locality, start, fir=fir)
+        descent = Descents(easier, locality, start, fir=fir)
         brief = replace(_ROUND, deadline=stop.deadline)
         end = descent.path(descent.family.parameters(start), REGULARISATION, brief)[-1]
         controller = discounted(descent.family.controller(end.parameters), 1 / discount)

@@ -59,6 +59,7 @@ _SHIPPED = {
     "two_step_auto": Style(VERMILION, "P", "--"),
     "two_step_robust": Style(PURPLE, "X", "-."),
     "robust_refined": Style(BLACK, "*", "-."),
+    "rms_limited": Style(ORANGE, "D", "-."),
     "hinf_refined": Style(VERMILION, "D", "-."),
     "two_step_bounded": Style(VERMILION, "s", ":"),
     "choose_links": Style(BLUE, "D", "-."),

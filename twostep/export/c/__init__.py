@@ -1,0 +1,1 @@
+"""C99 for each node of a controller."""
