@@ -84,7 +84,7 @@ def test_the_harness_accepts_every_span():
         for job in make_plan([f"{group}=glob(*)"], complete=False).jobs
     ]
     jobs += make_plan(
-        ["method=from_file,choose_links", "constraint=links,latency"], complete=False
+        ["method=from_file,choose_links,rms_limited", "constraint=links,latency"], complete=False
     ).jobs
     refused = {}
     for span in SPANS.keys() - FILE_VARIABLES:

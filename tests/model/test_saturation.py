@@ -52,7 +52,7 @@ def test_on_the_canal_the_remedy_removes_the_overshoot(feedback):
         ({"input_limits": [1, 2]}, "a size, 3 sizes, or rows"),
         ({"input_limits": [[1, 2]]}, "gives input 1 the range 1 to 2, but it must hold 0"),
         ({"input_limits": np.nan}, "but it must hold 0"),
-        ({"set_points": [1]}, "need integrators"),
+        ({"set_points": [1]}, "need a plant with `integrators`"),
     ],
 )
 def test_a_slip_is_named(keys, message):

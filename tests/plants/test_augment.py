@@ -133,7 +133,7 @@ CART = twostep.make_plant([[1, 0.1], [0, 1]], [[0, 0], [1, 1]], C=[[1, 0], [0, 1
         ),
         (
             lambda p: with_coloured_noise(p, [0], 1),
-            "random walk.*`pole=0.999`, and add integrators",
+            "random walk.* to 0.999, and add `integrators`",
         ),
         (
             lambda p: with_coloured_noise(p, [0, 1], [0.1] * 3),
@@ -147,7 +147,10 @@ CART = twostep.make_plant([[1, 0.1], [0, 1]], [[0, 0], [1, 1]], C=[[1, 0], [0, 1
             "is not at one node",
         ),
         (lambda p: twostep.chain(input_delay=-1), "^input_delay must be a whole number"),
-        (lambda p: twostep.chain(coloured_noise=[0], coloured_pole=1), "`coloured_pole=0.999`"),
+        (
+            lambda p: twostep.chain(coloured_noise=[0], coloured_pole=1),
+            "^coloured_pole must be below 1",
+        ),
     ],
 )
 def test_what_cannot_be_gets_its_cause_and_a_remedy(make, message):

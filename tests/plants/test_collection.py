@@ -101,6 +101,8 @@ def test_the_three_players_with_state_feedback_have_their_known_optimum(problems
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
 def test_a_config_is_its_functions_defaults(path):
     config = yaml.safe_load(path.read_text(encoding="utf-8"))
+    assert config.pop("defaults") == ["shared/augment@_here_", "_self_"]
+    config |= yaml.safe_load((path.parent / "shared/augment.yaml").read_text(encoding="utf-8"))
     function = getattr(twostep, config.pop("_target_").removeprefix("twostep."))
     parameters = inspect.signature(function).parameters.values()
     assert config == {p.name: "???" if p.default is p.empty else p.default for p in parameters}

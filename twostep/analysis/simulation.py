@@ -153,7 +153,7 @@ def _set_points(plant: Plant, given: ArrayLike | None, shape_of_w: tuple[int, ..
     """One for each step, integrator and run."""
     (steps, _, *runs), count = shape_of_w, len(plant.integrators)
     if given is not None and not count:
-        raise InputError("set_points need integrators; add them with `with_integrators`")
+        raise InputError("set_points need a plant with `integrators`")
     values = checks.real_array("set_points", 0 if given is None else given)
     if (
         values.shape not in {(), (count,), (steps, count), (steps + 1, count)}

@@ -154,16 +154,16 @@ def with_coloured_noise(
     noisy = np.setdiff1d(np.flatnonzero(plant.covariance.diagonal()), computed)
     disturbed = noisy if states is None else _indices(states, plant.n)
     for state in np.intersect1d(disturbed, computed)[:1]:
-        raise InputError(f"a node computes state {state}, so no noise acts on it; correct `states`")
+        raise InputError(f"states must be physical, but a node computes state {state}")
     given: dict[str, Any] = {"pole": pole, "variance": variance, "gain": gain}
     count = len(disturbed)
     poles, variances, gains = (_for_each(k, v, count, "disturbance") for k, v in given.items())
     checks.number("variance", variances.min(initial=0))
     if (abs(poles) >= 1).any():
         raise InputError(
-            "no input reaches a disturbance, so with a pole of size 1 or more, as of a random "
-            "walk, no controller has a finite cost; set `pole=0.999`, and add integrators to "
-            "leave a constant disturbance no error"
+            "pole must be below 1 in size: no input reaches a disturbance, so under a random walk "
+            "no controller has a finite cost; set it to 0.999, and add `integrators` to leave a "
+            "constant disturbance no error"
         )
     acts = sp.csr_array((gains, (disturbed, np.arange(count))), (plant.n, count))
     A = [[plant.A, acts], [None, sp.diags_array(poles, shape=(count, count))]]
@@ -220,7 +220,7 @@ def _sensors(plant: Plant, states: Indices) -> tuple[Indices, Array]:
         measured = ", ".join(map(str, np.flatnonzero(of_state >= 0)[:10])) or "none"
         raise InputError(
             f"no output measures state {state} alone, so no node could sum it; add such a sensor, "
-            f"or choose `states` from those that have one: {measured}"
+            f"or sum a state that has one: {measured}"
         )
     return of_state[states], 1 / C.data[C.indptr[of_state[states]]]
 

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import re
 from collections.abc import Callable
 from typing import Any, ParamSpec
 
@@ -16,10 +15,9 @@ from twostep.plants.augment import with_coloured_noise, with_input_delay, with_i
 Arguments = ParamSpec("Arguments")
 
 _DESCRIPTION = """\
-    input_delay: the `steps` of `with_input_delay`.
-    integrators, integrator_weight: the `states` and `weight` of `with_integrators`.
-    coloured_noise, coloured_pole, coloured_variance: the `states`, `pole` and `variance` of
-        `with_coloured_noise`.
+    input_delay: the steps for with_input_delay.
+    integrators, integrator_weight: the states and their weight for with_integrators.
+    coloured_noise, coloured_pole, coloured_variance: the same for with_coloured_noise.
 """
 
 
@@ -48,9 +46,9 @@ def augmented(
         }
         if coloured_noise is not None:
             plant = with_coloured_noise(plant, coloured_noise, coloured_pole, coloured_variance)
-    except InputError as error:  # which names an argument first, or in backticks
-        names = re.compile(rf"(?:^|(?<=`))({'|'.join(keys)})\b")
-        raise InputError(names.sub(lambda name: keys[name[0]], str(error))) from None
+    except InputError as error:  # which begins with the argument that is wrong, if one is
+        name, _, rest = str(error).partition(" ")
+        raise InputError(f"{keys.get(name, name)} {rest}") from None
     return plant
 
 

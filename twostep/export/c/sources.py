@@ -128,7 +128,7 @@ def _renderer(precision: str, shared: dict[str, Any]) -> Any:
         kind = np.float32 if precision == "float" else np.float64
         largest = float(np.finfo(kind).max)
         if largest < abs(value) < np.inf:
-            raise InputError(f'the number {value:.3g} overflows a float; use `precision="double"`')
+            raise InputError(f"the number {value:.3g} overflows a float; set precision to double")
         return str(kind(np.clip(value, -largest, largest))) + "f" * (precision == "float")
 
     environment = jinja2.Environment(
