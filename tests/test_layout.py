@@ -13,6 +13,7 @@ LAYERS = [
     "network",
     "model",
     "local",
+    "adi",
     "plants",
     "optimum",
     "analysis",

@@ -6,6 +6,7 @@ Limits on iterations stand beside their algorithms, and those on reading a plant
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from twostep.errors import Skipped
@@ -27,6 +28,14 @@ _WHOLE_SHARE = 0.3  # of the whole plant's work, from which on windows are not w
 WINDOW_WORK = 1e11  # the sum of the windows' cubes that widening may reach: some minutes
 WINDOW_WORK_A_STATE = {"LQR": 3e5, "LQG": 3e6}  # or this for each state, where that is more
 RESPONSE_ENTRIES = 2e9  # of all impulse responses at one time; no window is widened beyond it
+
+# Shifted sparse solves, for what is too large for dense algebra and too slow for windows
+
+ADI_STATES = 30_000  # of the plant: the work grows with their square
+GAIN_ENTRIES = 50_000_000  # of the dense K, of which a design holds some tens
+FACTOR_ENTRIES = 30_000_000  # of one sparse LU factorisation, of which about ten are held
+_SPARSE_CUBES = (10, 100)  # the time of the gain, in the cubes of a dense one: per n m², and per n²
+ADI_WORK = 2e13  # multiply-adds for all impulse responses: about half an hour
 
 # Descent
 
@@ -90,6 +99,14 @@ def fits_dense(plant: Plant, loop_size: int) -> bool:
 def rather_whole(plant: Plant, work: float) -> bool:
     """Whether the whole plant, which is exact, is little more than this sum of windows' cubes."""
     return plant.n <= LARGEST_WINDOW and work >= _WHOLE_SHARE * float(plant.n) ** 3
+
+
+def sparse_work(plant: Plant) -> float:
+    """That of the LQR gain by shifted solves, in those cubes; infinite if dense algebra is less."""
+    n, m = float(plant.n), float(plant.m)
+    work = _SPARSE_CUBES[0] * n * m**2 + _SPARSE_CUBES[1] * n**2
+    fits = DENSE_STATES < n <= ADI_STATES and n * m <= GAIN_ENTRIES
+    return work if fits and (work < n**3 or n > LARGEST_WINDOW) else math.inf
 
 
 def window_work(plant: Plant, law: str) -> float:

@@ -9,7 +9,7 @@ import twostep
 from tests.hard_plants import NINTH_ORDER, body, companion, integrators, masses
 from twostep.analysis.cost import _dense_estimate, dense_cost
 from twostep.analysis.local_cost import local_cost
-from twostep.analysis.slow_loops import slow_modes
+from twostep.analysis.slow_loops import SlowLoop
 
 
 def in_decimals(loop):
@@ -42,7 +42,7 @@ def literal_rms(plant, controller, steps):
 
 
 @pytest.mark.parametrize(
-    "route", ["dense", "windows", "compiled", "slow windows", "schur", "slow modes"]
+    "route", ["dense", "windows", "compiled", "slow windows", "schur", "slow shifts"]
 )
 def test_every_route_gives_the_rms_of_each_input(monkeypatch, route):
     plant = twostep.power_grid("case30") if "slow" in route else twostep.chain(150, jitter=0.3)
@@ -54,8 +54,8 @@ def test_every_route_gives_the_rms_of_each_input(monkeypatch, route):
     if route == "compiled":
         monkeypatch.setattr("twostep.limits.SMALL_LOOP", 0)
     monkeypatch.setattr("twostep.limits.DENSE_LOOP", 0 if route == "schur" else 2000)
-    if route == "slow modes":
-        found = slow_modes(loop).cost(twostep.lqr(plant))
+    if route == "slow shifts":
+        found = SlowLoop(loop).cost
     else:
         found = (_dense_estimate if route in ("dense", "schur") else local_cost)(loop)
     assert np.sqrt(found.input_variances) == pytest.approx(truth, rel=1e-4 if found.error else 1e-7)

@@ -5,16 +5,16 @@ import pytest
 import scipy.linalg
 
 import twostep
-from tests.reference import DELAYED, PAPER, lyapunov_cost, riccati
+from tests.reference import DELAYED, PAPER, riccati
 from twostep import limits
 from twostep.analysis.local_cost import local_cost
-from twostep.analysis.slow_loops import slow_modes
 from twostep.linalg.lyapunov import output_covariance
 
 
 def as_if_large(monkeypatch, last_resort=0):
     for name, size in {"LAST_RESORT": last_resort, "DENSE_LOOP": 0, "DENSE_STATES": 0}.items():
         monkeypatch.setattr(limits, name, size)
+    monkeypatch.setattr(limits, "ADI_STATES", 0)
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,7 @@ def test_estimates_are_within_their_error_and_marked(plant, locality, monkeypatc
         "lqr_cost_ratio",
         "lqr_lower_bound_ratio",
         "optimality_gap",
+        "max_input_rms",
     }
 
 
@@ -82,19 +83,6 @@ def test_a_response_that_grows_costs_infinity_even_where_q_misses_it():
     plant = twostep.make_plant(np.diag([0.5, 1.5]), np.eye(2), Q=[1, 0])
     idle = twostep.Controller([np.eye(2)], [np.zeros((2, 2))])
     assert local_cost(idle.close(plant)).value == np.inf
-
-
-def test_the_slow_modes_give_the_radius_and_cost_of_a_large_slow_loop():
-    grid = twostep.power_grid("case57")
-    plant = twostep.make_plant(
-        grid.A, grid.B, N=0.3 * grid.B, W=np.tile([0, 1], 57), state_node=grid.network.state_node
-    )
-    controller = twostep.two_step_informed(plant, PAPER, order=3)
-    slow = slow_modes(controller.close(plant))
-    assert slow.radius == pytest.approx(twostep.spectral_radius(plant, controller), rel=1e-9)
-    assert slow.cost(twostep.lqr(plant)) == pytest.approx(
-        lyapunov_cost(plant, controller), rel=1e-7
-    )
 
 
 def test_a_riccati_solution_for_another_plant_is_not_trusted():

@@ -22,7 +22,12 @@ def from_disturbances_alone():
 
 def as_if_large(plant, controller):
     with pytest.MonkeyPatch.context() as patch:
-        for name, size in {"DENSE_STATES": 0, "SMALL_PLANT": 0, "SMALL_LOOP": 32}.items():
+        for name, size in {
+            "DENSE_STATES": 0,
+            "SMALL_PLANT": 0,
+            "SMALL_LOOP": 32,
+            "ADI_STATES": 0,
+        }.items():
             patch.setattr(limits, name, size)
         patch.setattr(limits, "_WHOLE_SHARE", np.inf)
         return twostep.evaluate(plant, controller.with_design(riccati=None))

@@ -32,6 +32,9 @@ FIRST_ROUND = 6
 _MOST_WORK = 5e11  # multiply-adds in a later round: some minutes
 _BRIEF_WORK = 4e9  # and in all rounds, where dense algebra can take over: some seconds
 _BRIEF_ITERATIONS = 40  # which are granted beyond the order, whatever they cost
+# On a larger loop, shifted solves take over if the norm is sure to be above 1 for so many powers,
+# or a round would take more work than so many steps of the whole loop.
+_LOOKS, _BRIEF_STEPS = (12, 50, 200), 20
 _TRUNCATED = 0.1  # the share of the norm that may leave the windows before they are widened
 _ENTRIES = 200_000  # of the columns of A_z^k that are held at one time
 
@@ -99,18 +102,31 @@ def certify(
 
 
 def brief_certificate(loop: Loop, first_round: int = FIRST_ROUND, workers: int = 1) -> Certificate:
-    """`certify`, given only some seconds where dense eigenvalues can take over.
+    """`certify`, cut short where shifted solves or dense eigenvalues can take over.
 
     A loop that decays too slowly for one power of A_z at a time, as a large power grid's does, is
-    not local either. Up to some size, its eigenvalues are the quicker way.
+    not local either.
     """
-    iterations = MAX_ITERATIONS
+    iterations, work, entries = MAX_ITERATIONS, _MOST_WORK, 1 + sum(tap.nnz for tap in loop.Delta)
     if loop.size <= limits.LAST_RESORT:
-        affordable = _BRIEF_WORK / loop.size / (1 + sum(tap.nnz for tap in loop.Delta))
+        affordable = _BRIEF_WORK / loop.size / entries
         iterations = int(np.clip(affordable, _BRIEF_ITERATIONS + loop.order, MAX_ITERATIONS))
-        if iterations < MAX_ITERATIONS and (least := _least_norms(loop, iterations)).min() >= 1:
-            return Certificate("undecided", iterations, float(least.max()), math.inf)
-    return _certify(loop, iterations, MAX_TRANSIENT, first_round, workers)
+        looks = [iterations] if iterations < MAX_ITERATIONS else []
+    elif loop.width <= limits.ADI_STATES:
+        looks, work = [each + loop.order for each in _LOOKS], _BRIEF_STEPS * loop.width * entries
+    else:
+        looks = []
+    for steps in looks:
+        if (least := _least_norms(loop, steps)).min() < 1:
+            break
+        if steps == looks[-1]:
+            return Certificate("undecided", steps, float(least.max()), math.inf)
+    return _certify(loop, iterations, MAX_TRANSIENT, first_round, workers, work)
+
+
+def full_certificate(loop: Loop, first_round: int, workers: int) -> Certificate:
+    """`certify`, for a loop."""
+    return _certify(loop, MAX_ITERATIONS, MAX_TRANSIENT, first_round, workers)
 
 
 def _least_norms(loop: Loop, steps: int) -> Array:
@@ -132,7 +148,12 @@ def _least_norms(loop: Loop, steps: int) -> Array:
 
 
 def _certify(
-    loop: Loop, max_iterations: int, max_transient: float, first_round: int, workers: int
+    loop: Loop,
+    max_iterations: int,
+    max_transient: float,
+    first_round: int,
+    workers: int,
+    most_work: float = _MOST_WORK,
 ) -> Certificate:
     local, identity = LocalLoops(loop), sp.eye_array(loop.width, format="csr")
     work_per_entry = loop.order * max(sum(tap.nnz for tap in loop.Delta) / loop.width, 1)
@@ -163,7 +184,7 @@ def _certify(
             steps = min(4 * steps, max_iterations)
         else:
             return _certificate("undecided", len(norm), upper)
-        if windows.entries * work_per_entry * steps > _MOST_WORK:
+        if windows.entries * work_per_entry * steps > most_work:
             return _certificate("undecided", len(norm), upper)
 
 

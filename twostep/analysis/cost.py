@@ -14,23 +14,22 @@ from twostep.model.loop import Loop
 from twostep.model.plant import Plant
 from twostep.model.taps import Taps
 from twostep.model.weights import is_diagonal, root
-from twostep.optimum.lqr import Lqr
 
 
-def loop_cost(stability: Stability, optimal: Lqr | None) -> Cost:
+def loop_cost(stability: Stability) -> Cost:
     """The cost of a loop that has been shown to be stable, by the route that showed it."""
     loop = stability.loop
-    if stability.slow and optimal and loop.plant.S is None:  # that takes u[t] not to know w[t]
-        return stability.slow.cost(optimal)
+    if stability.slow and (cost := stability.slow.cost):
+        return cost
     return _dense_estimate(loop) if stability.dense else local_cost(loop, stability.workers)
 
 
-def stable_cost(loop: Loop, optimal: Lqr | None, workers: int = 1) -> float:
+def stable_cost(loop: Loop, workers: int = 1) -> float:
     """The most that `loop_cost` can be: infinite, unless the loop is shown to be stable."""
     stability = Stability(loop, workers)
     if not (stability.verdict if stability.quick_verdict is None else stability.quick_verdict):
         return math.inf
-    cost = loop_cost(stability, optimal)
+    cost = loop_cost(stability)
     return cost.value + cost.error
 
 

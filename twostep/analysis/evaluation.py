@@ -36,6 +36,7 @@ from twostep.network.locality import UNCONSTRAINED
 from twostep.optimum.fixed_modes import why_unstabilisable
 from twostep.optimum.lower_bound import LowerBound, lower_bound
 from twostep.optimum.lqr import Lqr, dense_lqr, known_lqr
+from twostep.optimum.sparse_lqr import known_sparse_lqr
 
 EXACT_RESIDUAL = 1e-5  # the largest ‖Delta‖∞ of a design that promises Delta = 0
 # The share of the cost that round-off may take: in all, and for each step that the loop remembers.
@@ -107,27 +108,27 @@ def evaluate(
     stability = Stability(loop, workers, _FIRST_ROUND)
     found |= stability.findings()
     whole = (stability.verdict and stability.dense) or plant.n <= limits.DENSE_STATES
-    optimal = known_lqr(plant, design.riccati) or (dense_lqr(plant) if whole else None)
-    bound = lower_bound(plant, locality, optimal, workers=workers)
+    sparse = known_sparse_lqr(plant, design.riccati)
+    optimal = known_lqr(plant, design.riccati) or (
+        dense_lqr(plant) if whole and not sparse else None
+    )
+    bound = lower_bound(plant, locality, optimal or sparse, workers=workers)
     found |= bound.metrics() | {"estimated": bound.estimated}
     if stability.verdict:
-        cost = loop_cost(stability, optimal)
+        cost = loop_cost(stability)
         found |= _against_the_optimum(cost, bound, stability.dense, found)
         if "lqr_cost" in found and cost.input_variances is not None:
             rms = np.sqrt(np.maximum(cost.input_variances, 0))
             found |= {"input_rms": tuple(rms.tolist()), "max_input_rms": float(rms.max())}
             found["estimated"] += () if stability.dense else ("max_input_rms",)
+        if not stability.dense and found.get("spectral_radius"):
+            found["estimated"] += ("spectral_radius",)
         found |= hinf_metrics(loop, optimal, hinf)
         if margin or (margin is None and loop.size <= limits.QUICK_MARGIN):
             found |= _margin(plant, controller, found.get("remark"))
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
-        elif (
-            design.desires_lqr
-            and optimal
-            and "spectral_radius" in found
-            and not plant.output_feedback
-        ):
+        elif design.desires_lqr and optimal and stability.dense and not plant.output_feedback:
             found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
     found["reason"] = _reason(found, plant, controller, locality, optimal)
     found.pop("advice", None)
@@ -205,7 +206,7 @@ def _against_the_optimum(
         # The bound says nothing about a controller that ignores the constraint.
         least = bound.cost if known["on_support"] else bound.optimum.value
         least = least if bound.proved else min(least, cost.value)
-        decay = 1 - known.get("spectral_radius", 0)
+        decay = 1 - (known.get("spectral_radius") or 0)
         if cost.value + cost.error < least * (1 - _ROUND_OFF - _ROUND_OFF_A_STEP / decay):
             reason = (
                 f"the cost came out {1 - cost.value / least:.1e} below its proved lower bound, so "

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from twostep import limits
 from twostep.analysis.cost import dense_cost
+from twostep.analysis.slow_loops import SlowLoop
 from twostep.checks import Array
 from twostep.local.loops import fastest_form
 from twostep.model.loop import Loop
@@ -17,6 +18,7 @@ _MOST_PROBES = 32
 _DECAYED, _DIVERGED = 1e-2, 1e5  # the largest entry of a response, as a share of the first
 _WORK = 1e10  # multiply-adds for one loop: some seconds
 _LEAST_STEPS, _MOST_STEPS = 200, 5000
+_SLOW_DECAYED = 1e-4  # likewise for shifted solves, in which a growing mode must show too
 _HIDDEN = 1e-3  # the size of an impulse on the states that no disturbance excites
 
 
@@ -49,7 +51,10 @@ def probe(loop: Loop) -> Probe:
     z = np.vstack([np.zeros((loop.size - loop.width, probes)), start])
     first, costs, sizes = np.abs(z).max(), [], []
     affordable = _WORK / (probes * sum(tap.nnz for tap in loop.Delta + loop.outputs))
-    for _ in range(int(np.clip(affordable, _LEAST_STEPS, _MOST_STEPS))):
+    may_be_slow = loop.size > limits.DENSE_LOOP and loop.width <= limits.ADI_STATES
+    for step in range(int(np.clip(affordable, _LEAST_STEPS, _MOST_STEPS))):
+        if may_be_slow and step == _LEAST_STEPS - 1 and (found := _of_slow_loop(loop, start)):
+            return found
         y = C @ z
         costs.append(np.vdot(y, weight @ y))
         z = np.concatenate([z[loop.width :], last_row @ z])
@@ -65,3 +70,11 @@ def probe(loop: Loop) -> Probe:
         return Probe(math.inf, np.abs(z).reshape(loop.order, loop.width, -1).max(axis=(0, 2)))
     tail = recent**2 / (earlier - recent) if recent < earlier else 0.0
     return Probe(float(sum(costs) + tail) / probes)
+
+
+def _of_slow_loop(loop: Loop, start: Array) -> Probe | None:
+    """The same by shifted solves; None if they decide nothing."""
+    slow = SlowLoop(loop, decayed=_SLOW_DECAYED)
+    if slow.decays:
+        return Probe(float(slow.costs(start).mean()))
+    return None if slow.growth is None else Probe(math.inf, slow.growth)

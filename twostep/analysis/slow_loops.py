@@ -1,80 +1,108 @@
-"""The exact radius and cost of a large loop that is slow, as a power grid's is, and so not local.
+"""The stability and cost of a large loop that is slow, as a power grid's is, and so not local."""
 
-After T steps only the slow modes are left, so `A^T` has a low rank: `A^T = U G`, with U
-orthonormal. The small matrix `G U` then has the slow modes, to the power T, and carries the loop
-from each span of T steps to the next. That is far quicker than the eigenvalues and Schur form of A.
-"""
-
-from dataclasses import dataclass
+from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs
 
+from twostep.adi.lyapunov import DECAYED, Energies, Grows, Responses
+from twostep.adi.solves import Shifted, Unsolved
 from twostep.analysis.local_cost import Cost
 from twostep.checks import Array
-from twostep.linalg.eigenvalues import low_rank, radius
-from twostep.linalg.lyapunov import output_covariance
-from twostep.model.loop import Loop
-from twostep.monitor import progress
-from twostep.optimum.lqr import Lqr
+from twostep.linalg.balancing import rescaled, sparse_scales
+from twostep.model.loop import STABLE_RADIUS, Loop
+from twostep.model.weights import root
 
-_SQUARINGS = 10  # the most: the cost takes a time in step with T
-_FIRST_TRY = 7  # the squaring from which on the rank is tried
-_NEGLIGIBLE = 1e-8  # what `U G` may miss `A^T` by, in the Frobenius norm
-_DECAYED, _DIVERGED = 1e-3, 1e50  # norms of `A^T` beyond which its modes cannot be told
+_TAIL = 1e-6  # the share of the cost that is estimated, and not summed
+_ROUND_OFF = 1e-8  # the share that it may take from a slow response
+_TRUSTED = 1e-3  # the residual of a growing mode, as a share of its distance from the circle
+_ARNOLDI = {"tol": 1e-8, "maxiter": 30, "return_eigenvectors": False}
 
 
-@dataclass(frozen=True, eq=False)
-class SlowModes:
-    """`A^steps = U G`, for the A of a loop."""
+class SlowLoop:
+    """What shifted sparse solves show of a loop.
 
-    loop: Loop
-    steps: int
-    U: Array
-    G: Array
+    Args:
+        decayed: the share of their first size at which random impulses count as gone.
+
+    Attributes:
+        decays: whether random impulses on all states die out. That is as good as certain, but only
+            `radius_bound` is a proof.
+        growing_mode: the modulus of an eigenvalue outside the unit circle, if one was found.
+        growth: how large each entry of delta has become, if those impulses grew.
+    """
+
+    def __init__(self, loop: Loop, workers: int = 1, decayed: float = DECAYED) -> None:
+        plant, self._workers = loop.plant, workers
+        self._responses: Responses | None = None
+        self.growing_mode: float | None = None
+        self.growth: Array | None = None
+        self._units = sparse_scales(sp.csr_array(sum(map(abs, loop.Delta))))
+        self._noise = sp.csr_array(sp.diags_array(1 / self._units) @ loop.noise)
+        units = np.tile(self._units, loop.order)
+        A, C = rescaled(loop.A, 1 / units, units), sp.csr_array(loop.C @ sp.diags_array(units))
+        try:
+            self._shifted = Shifted(A, loop.width)
+            weighted = sp.csr_array(root(plant.stage_weight).T @ C)
+            self._responses = Responses(self._shifted, weighted, C[plant.n :], decayed)
+        except Grows as found:
+            self.growing_mode = _growing_mode(A, found.columns)
+            self.growth = abs(found.columns[-loop.width :]).max(axis=1) * self._units
+        except Unsolved:
+            pass
+        self.decays = self._responses is not None
+
+    def costs(self, impulses: Array) -> Array:
+        """Those of a few impulses on delta, if the loop `decays`."""
+        assert self._responses is not None
+        return self._responses.costs(impulses / self._units[:, None])
+
+    @cached_property
+    def _energies(self) -> Energies | None:
+        with suppress(Unsolved):
+            if self._responses:
+                return self._responses.energies(self._noise, _TAIL, "slow loop", self._workers)
+        return None
 
     @property
-    def radius(self) -> float:
-        """The spectral radius of A."""
-        return float(radius(self.G @ self.U) ** (1 / self.steps))
+    def radius_bound(self) -> float:
+        """A proved bound on the spectral radius, which may be infinite."""
+        return self._energies.radius_bound if self._energies else np.inf
 
-    def cost(self, optimal: Lqr) -> Cost:
-        """The LQR cost of a stable loop: the optimum, and what it pays for `u - K x`.
-
-        That has only m entries, as u has, so their adjoints are run through one span.
-        """
-        loop, plant = self.loop, self.loop.plant
-        C, transposed, excited = loop.C, sp.csr_array(loop.A.T), sp.csr_array(loop.B.T)
-        root = np.linalg.cholesky(plant.R + plant.B.T @ (plant.B.T @ optimal.P).T)
-        paid_for = (C[plant.n :] - optimal.K @ C[: plant.n]).T @ root
-        seen, variances = np.hstack([paid_for, C[plant.n :].T.toarray()]), np.zeros(2 * plant.m)
-        starts = output_covariance(self.G @ self.U, self.G @ loop.B, np.eye(len(self.G)))
-        for step in range(self.steps):
-            slow = self.U.T @ seen
-            variances += np.sum((excited @ seen) ** 2, axis=0) + np.sum(
-                slow * (starts @ slow), axis=0
-            )
-            seen = transposed @ seen
-            progress("cost", step + 1, self.steps)
-        return Cost(
-            optimal.cost(plant) + float(variances[: plant.m].sum()), 0, variances[plant.m :]
-        )
-
-
-def slow_modes(loop: Loop) -> SlowModes | None:
-    """The loop's slow modes; None if too many are slow, or none."""
-    A = loop.A
-    power = (A @ A).toarray()
-    for squaring in range(2, _SQUARINGS + 1):
-        # Each block row of a power of a companion matrix is the one above it, times A.
-        rows = [power[: loop.width] @ power]
-        for _ in range(1, loop.order):
-            rows.append(rows[-1] @ A)
-        power = np.vstack(rows)
-        progress("slow modes", squaring, _SQUARINGS)
-        size = float(np.linalg.norm(power))
-        if not _DECAYED < size < _DIVERGED:
+    @property
+    def cost(self) -> Cost | None:
+        """None unless the loop is proved stable."""
+        if (found := self._energies) is None or not found.radius_bound < STABLE_RADIUS:
             return None
-        if squaring >= _FIRST_TRY and (factors := low_rank(power, _NEGLIGIBLE * max(size, 1))):
-            return SlowModes(loop, 2**squaring, *factors)
-    return None
+        return Cost(found.cost + found.tail, found.error + _ROUND_OFF * found.cost, found.variances)
+
+    @cached_property
+    def radius(self) -> float | None:
+        """The largest of the modes that Arnoldi's method finds: next to 1, and of large modulus."""
+        assert self._responses is not None
+        shifted, shift, modes = self._shifted, max(self._responses.shifts), list[complex]()
+        start = np.random.default_rng(0).standard_normal(shifted.size)
+        inverse = LinearOperator(
+            shifted.A.shape, lambda z: shifted.solve(shift, np.array(z).reshape(-1, 1)), dtype=float
+        )
+        for operator in (inverse, shifted.A) if shifted.size > 3 else ():
+            try:
+                values = eigs(operator, k=2, v0=start, **_ARNOLDI)
+            except ArpackNoConvergence as partial:
+                values = partial.eigenvalues
+            except ArpackError:
+                continue
+            modes += list((1 - 1 / values) / shift if operator is inverse else values)
+        return float(np.abs(modes).max()) if modes else None
+
+
+def _growing_mode(A: sp.csr_array, grown: Array) -> float | None:
+    """From columns in which the unstable modes have outgrown the rest."""
+    basis = np.linalg.qr(grown)[0]
+    values, vectors = np.linalg.eig(basis.T @ (A @ basis))
+    vectors = basis @ vectors
+    residuals = np.linalg.norm(A @ vectors - vectors * values, axis=0)
+    sure = abs(values)[residuals < _TRUSTED * (abs(values) - 1)]
+    return float(sure.max()) if sure.size else None

@@ -4,8 +4,13 @@ from functools import cached_property
 from typing import Any
 
 from twostep import limits
-from twostep.analysis.certificate import FIRST_ROUND, Certificate, brief_certificate
-from twostep.analysis.slow_loops import SlowModes, slow_modes
+from twostep.analysis.certificate import (
+    FIRST_ROUND,
+    Certificate,
+    brief_certificate,
+    full_certificate,
+)
+from twostep.analysis.slow_loops import SlowLoop
 from twostep.linalg.eigenvalues import radius, unstable_mode
 from twostep.linalg.lyapunov import powers_decay
 from twostep.model.arguments import checked
@@ -22,13 +27,13 @@ class Stability:
 
     Attributes:
         dense: whether the verdict takes dense algebra, which the cost then takes too.
-        slow: the loop's slow modes, if they were found on the way.
+        slow: what shifted solves have shown, if the certificate left the loop to them.
     """
 
     def __init__(self, loop: Loop, workers: int = 1, first_round: int = FIRST_ROUND) -> None:
         self.loop, self.workers, self._first_round = loop, workers, first_round
         self._fits = self.dense = limits.fits_dense(loop.plant, loop.size)
-        self.slow: SlowModes | None = None
+        self.slow: SlowLoop | None = None
 
     @cached_property
     def verdict(self) -> bool | None:
@@ -36,10 +41,14 @@ class Stability:
         if not self._fits:
             if self.small_gain_radius < STABLE_RADIUS or self.certificate.certified:
                 return True
+            if (slow := self._as_slow()) and slow.cost:
+                return True
             if self._unstable_mode is not None:
                 return False
             if self.loop.size > limits.LAST_RESORT:
-                return None
+                if slow:  # for whose sake the certificate was cut short
+                    self.certificate = full_certificate(self.loop, self._first_round, self.workers)
+                return self.certificate.certified or None
             self.dense = True
         return self.radius < STABLE_RADIUS
 
@@ -52,15 +61,24 @@ class Stability:
             return True
         if self._fits:
             return powers_decay(self.loop.A.toarray())
-        return None if self.certificate.verdict == "undecided" else False
+        if self.certificate.verdict != "undecided":
+            return False
+        slow = self._as_slow()
+        return slow.decays if slow and (slow.decays or slow.growing_mode) else None
+
+    def _as_slow(self) -> SlowLoop | None:
+        if self.slow is None and self.loop.width <= limits.ADI_STATES:
+            self.slow = SlowLoop(self.loop, self.workers)
+        return self.slow
 
     @cached_property
     def radius(self) -> float:
-        """The spectral radius, or the certificate's bound on it where the loop is too large."""
+        """The spectral radius. Of a large loop it is a growing mode, or the certificate's bound."""
+        if self.slow and self.slow.growing_mode and not self.dense:
+            return self.slow.growing_mode
         if self.loop.size > limits.LAST_RESORT:
             return self.certificate.radius_bound
-        self.slow = slow_modes(self.loop) if self.loop.size > limits.DENSE_LOOP else None
-        return self.slow.radius if self.slow else radius(self.loop.A.toarray())
+        return radius(self.loop.A.toarray())
 
     @cached_property
     def small_gain_radius(self) -> float:
@@ -70,12 +88,12 @@ class Stability:
 
     @cached_property
     def certificate(self) -> Certificate:
-        """The distributed check, given only some seconds where eigenvalues can take over."""
+        """The distributed check, cut short where another test can take over."""
         return brief_certificate(self.loop, self._first_round, self.workers)
 
     @cached_property
     def _unstable_mode(self) -> float | None:
-        return unstable_mode(self.loop.A)
+        return (self.slow and self.slow.growing_mode) or unstable_mode(self.loop.A)
 
     def findings(self) -> dict[str, Any]:
         """The fields of an `Evaluation` that follow from the verdict, and any `advice`."""
@@ -84,6 +102,11 @@ class Stability:
             return found | {"spectral_radius_bound": self.small_gain_radius}
         if self.dense:
             found["spectral_radius"] = self.radius
+        elif self.slow and self.slow.cost:
+            found |= {
+                "spectral_radius": self.slow.radius,
+                "spectral_radius_bound": self.slow.radius_bound,
+            }
         else:
             bound = min(self.small_gain_radius, self.certificate.radius_bound)
             found["spectral_radius_bound"] = bound

@@ -18,6 +18,7 @@ _WELL_SCALED = 6  # a problem whose scales are all within 2 to this power of 1 k
 # A state that inputs barely reach may well decay by itself. So the effort of moving it counts only
 # up to 2 to this power times the ordinary scales, which is about what its response loses in bits.
 _MOST_EFFORT = 20
+_OSBORNE_SWEEPS = 40
 _MOST_EXPONENT = 200  # keeps any product of four scales finite
 
 
@@ -63,6 +64,18 @@ def matrix_scales(M: Array) -> Array:
     M = M - np.diag(np.diag(M))  # no scaling changes the diagonal
     with np.errstate(invalid="ignore"):  # SciPy also casts the scales to integers that go unused
         return np.asarray(scipy.linalg.matrix_balance(M, permute=False, separate=True)[1][0])
+
+
+def sparse_scales(M: Sparse) -> Array:
+    """`matrix_scales` of a sparse matrix, roughly, by some sweeps of Osborne's iteration."""
+    sizes, exponents = abs(M - sp.diags_array(M.diagonal())), np.zeros(M.shape[0])
+    for _ in range(_OSBORNE_SWEEPS):
+        scales = 2.0**exponents
+        rows, columns = sizes @ scales / scales, (1 / scales) @ sizes * scales
+        both = (rows > 0) & (columns > 0)
+        change = np.log2(rows[both] / columns[both]) / 4  # half a step, as all move at once
+        exponents[both] = np.clip(exponents[both] + change, -_MOST_EXPONENT, _MOST_EXPONENT)
+    return np.asarray(2.0 ** np.round(exponents - np.median(exponents)))
 
 
 def system_scales(A: Array, B: Array, C: Array) -> Array:

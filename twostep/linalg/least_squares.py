@@ -10,8 +10,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
-from twostep.checks import Array, Indices, Mask
+from twostep.checks import Array, Indices, Mask, Sparse
 from twostep.errors import SolverFailed
 
 _ROUNDS, _SWEEPS = 2000, 3  # of the lasso's search for the signs, and of coordinate descent in each
@@ -93,6 +94,14 @@ def solutions(F: Array, G: Array, tolerance: float, scales: Array) -> Solutions:
         row_space, target = basis[np.argsort(order)].T, np.linalg.solve(triangle.T, target)
     refuted = beyond > max(tolerance, DATA_ERROR) * size
     return Solutions(row_space.T @ target, row_space, outside <= tolerance * size, refuted)
+
+
+def times(stack: Array, matrices: Array | Sparse) -> Array:
+    """`stack @ matrices`, where one sparse matrix may stand for all of those."""
+    if not sp.issparse(matrices):
+        return stack @ matrices
+    product = stack.reshape(-1, stack.shape[-1]) @ matrices
+    return np.ascontiguousarray(product).reshape(*stack.shape[:-1], matrices.shape[1])
 
 
 def conjugate_gradients(

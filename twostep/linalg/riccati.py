@@ -54,6 +54,11 @@ class Regulator(NamedTuple):
     R: Array
     N: Array
 
+    @property
+    def dynamics(self) -> Array:
+        """`[A B]`."""
+        return np.concatenate([self.A, self.B], axis=-1)
+
     def gain(self, P: Array) -> tuple[Array, Array]:
         """The gain K of `u = K x` for the cost-to-go P, and `Omega = R + B'PB`.
 

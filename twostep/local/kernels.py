@@ -203,3 +203,74 @@ def restrict(
                     new_column[count], source[count] = place, entry
                     count += 1
             new_indptr[row + 1] = count
+
+
+@_compiled(
+    _PARTS, _PARTS, "float64[:, ::1]", "int64[::1]", "int64[::1]", "float64",
+    "float64[:, ::1]", "float64[:, ::1]",
+)  # fmt: skip
+def shifted_solve(
+    lower: Parts,
+    upper: Parts,
+    pivots: Array,
+    enters: Indices,
+    leaves: Indices,
+    shift: float,
+    z: Array,
+    y: Array,
+) -> None:
+    """`y = M^-1 z` from the triangles of M. Unless the shift a is 0, z gets `((1 - a²) y - z) / a`.
+
+    Args:
+        pivots: (2, size), the inverses of the two diagonals.
+        enters, leaves: for each row of the triangles, its row of z and its row of y.
+    """
+    size, columns = z.shape
+    work = np.zeros((size, LANES))
+    for offset in range(0, columns, LANES):
+        lanes = min(LANES, columns - offset)
+        for i in range(size):
+            row = z[enters[i], offset : offset + lanes]
+            for lane in range(lanes):
+                work[i, lane] = row[lane]
+            rest = load(work, i) + same(-1.0) * _row_times(lower, i, work)
+            store(work, i, same(pivots[0, i]) * rest)
+        for i in range(size - 1, -1, -1):
+            rest = load(work, i) + same(-1.0) * _row_times(upper, i, work)
+            store(work, i, same(pivots[1, i]) * rest)
+            row = y[leaves[i], offset : offset + lanes]
+            for lane in range(lanes):
+                row[lane] = work[i, lane]
+    if shift:
+        of_y, of_z, flat_y, flat_z = (1 - shift**2) / shift, 1 / shift, y.ravel(), z.ravel()
+        for i in range(len(flat_z)):
+            flat_z[i] = of_y * flat_y[i] - of_z * flat_z[i]
+
+
+@_compiled(_PARTS, "int64", *["float64[:, ::1]"] * 3, "float64[::1]")
+def output_squares(
+    C: Parts, costed: int, y: Array, weights: Array, of_columns: Array, of_rows: Array
+) -> None:
+    """The squares of `C y`: summed over the first `costed` rows, and weighted along the others."""
+    sums = same(0.0)
+    for i in range(len(of_rows)):
+        output = _row_times(C, i, y)
+        if i < costed:
+            sums += output * output
+        else:
+            of_rows[i] = total(load(weights, 0) * output * output)
+    store(of_columns, 0, sums)
+
+
+@_compiled(_PARTS, "int64", "int64[::1]")
+def count_fill(links: Parts, most: int, count: Indices) -> None:
+    """Add the entries of a Cholesky factor to `count[0]`, up to about the `most`."""
+    indptr, column, _ = links
+    parent, seen = np.full(len(indptr) - 1, -1), np.full(len(indptr) - 1, -1)
+    for row in range(len(parent)):
+        for entry in range(indptr[row], indptr[row + 1] if count[0] <= most else 0):
+            node = column[entry]
+            while node < row and seen[node] != row:
+                seen[node], count[0] = row, count[0] + 1
+                parent[node] = row if parent[node] < 0 else parent[node]
+                node = parent[node]

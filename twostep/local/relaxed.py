@@ -117,6 +117,10 @@ class RelaxedPlants(LocalPlants):
         contained = np.count_nonzero(noise, axis=1) == entered
         return RelaxedBatch(problem, noise, contained, self._paths(windows, A, B))
 
+    def whole_paths(self) -> Paths:
+        """Those of the plant as one window, for which nothing dense is formed."""
+        return self._paths(self.whole(), self.plant.A, self.plant.B)
+
     def _weights(self, states: Sparse, inputs: Sparse, B: Array) -> tuple[Array, Array, Array]:
         """Q, R and N, such that a window never pays more than the plant does.
 

@@ -38,6 +38,7 @@ class Design:
         note: a remark for the record's `reason`.
         advice: what to try next if the controller turns out not to be stable.
         riccati: the plant's Riccati solution. `evaluate` checks it, and is spared finding it again.
+            For a plant that is sparse but not local, it is what stands in for P.
         minimises_hinf: the objective holds the H-infinity norm, so `evaluate` reports that.
         solver_note: a remark on the back end. It stays in `note`, whatever a later step puts there.
         missing: what a node takes for a value that has not arrived: `zero`, or `hold` for the last
@@ -55,7 +56,7 @@ class Design:
     history: tuple[Mapping[str, float], ...] = ()
     note: str | None = None
     advice: str | None = None
-    riccati: Array | None = None
+    riccati: Any = None
     minimises_hinf: bool = False
     solver_note: str | None = None
     missing: str = "zero"

@@ -16,9 +16,10 @@ from itertools import islice
 
 import numpy as np
 
-from twostep.checks import Array, Mask
-from twostep.linalg.least_squares import conjugate_gradients
+from twostep.checks import Array, Mask, Sparse
+from twostep.linalg.least_squares import conjugate_gradients, times
 from twostep.linalg.riccati import Regulator
+from twostep.optimum.sparse_lqr import SparseLqr
 
 # Steps of the Youla parameter, beyond those at which nothing has been heard. After a delay it
 # usually takes more to meet a tolerance, and starting with them spares a solve.
@@ -52,38 +53,60 @@ class InputResponse:
     """
 
     def __init__(self, problem: Regulator, P: Array) -> None:
-        self.K, Omega = problem.gain(P)
+        self._begin(*problem.gain(P))
+        self._B, self._closed = problem.B, problem.A + problem.B @ self.K
+
+    def _begin(self, K: Array, Omega: Array) -> None:
+        self.K, self._gains = K, [K]  # K (A + BK)^k
         self.root: Array = np.linalg.cholesky(Omega).mT.astype(float, copy=False)
         self.to_v = np.linalg.inv(self.root)
-        self._B, self._closed = problem.B, problem.A + problem.B @ self.K
-        self._gains = [self.K]  # K (A + BK)^k
+
+    def _next(self, gain: Array) -> Array:
+        return gain @ self._closed
+
+    def _from_y(self, gains: Array) -> Array:
+        return gains @ (self._B @ self.to_v)
 
     def free(self, steps: int) -> Array:
         """(plants, steps inputs, states): the LQR loop's inputs after an impulse at each state."""
         while len(self._gains) < steps:
-            self._gains.append(self._gains[-1] @ self._closed)
+            self._gains.append(self._next(self._gains[-1]))
         return np.concatenate(self._gains[:steps], axis=1)
 
     def S(self, steps: int) -> Array:
         """(plants, steps inputs, steps inputs), lower block Toeplitz."""
         count, m, _ = self.K.shape
-        column = np.concatenate([self.to_v, self.free(steps)[:, :-m] @ (self._B @ self.to_v)], 1)
+        column = np.concatenate([self.to_v, self._from_y(self.free(steps)[:, :-m])], 1)
         S = np.zeros((count, steps * m, steps * m))
         for k in range(0, steps * m, m):
             S[:, k:, k : k + m] = column[:, : steps * m - k]
         return S
 
-    def prices(self, start: Array, y: Array, delayed: list[Mask]) -> Array:
+    def prices(self, start: Array | Sparse, y: Array, delayed: list[Mask]) -> Array:
         """For each step after y's, about what it would cost to keep the delayed inputs at zero."""
         if not delayed:
             return np.zeros(0)
         (count, m, _), past = self.K.shape, y.shape[1]
         steps = past // m + len(delayed)
-        u = self.free(steps)[:, past:] @ start + self.S(steps)[:, past:, :past] @ y
+        u = times(self.free(steps)[:, past:], start) + self.S(steps)[:, past:, :past] @ y
         u = (u * np.hstack(delayed)).reshape(count, len(delayed), m, -1)
         price = 1 / np.einsum("cij,cij->ci", self.to_v, self.to_v)
         costs: Array = np.einsum("ci,ckij,ckij->k", price, u, u)
         return costs
+
+
+class SparseInputResponse(InputResponse):
+    """The same for one sparse plant, whose closed loop is never formed."""
+
+    def __init__(self, law: SparseLqr) -> None:
+        self._begin(law.K[None], law.Omega[None])
+        self._plant = law.plant
+
+    def _next(self, gain: Array) -> Array:
+        return times(gain, self._plant.A) + times(gain, self._plant.B) @ self.K
+
+    def _from_y(self, gains: Array) -> Array:
+        return times(gains, self._plant.B) @ self.to_v
 
 
 def horizons(
@@ -109,7 +132,7 @@ def longer_horizon(steps: int, most: int) -> int:
 
 def informed(
     response: InputResponse,
-    start: Array,
+    start: Array | Sparse,
     lqr_costs: Array,
     delays: Iterator[Mask],
     delay: float,
@@ -119,15 +142,16 @@ def informed(
     """The least Youla parameter, over a horizon that is lengthened for as long as that pays.
 
     Args:
-        start, lqr_costs: (plants, states, disturbances), and what each costs under LQR.
+        start, lqr_costs: (plants, states, disturbances), and what each costs under LQR. For one
+            plant, `start` may be a sparse matrix.
         delays: for each step, (plants, inputs, disturbances): which inputs must stay at zero.
         tolerance: the share of the cost that is not worth another iteration or a longer horizon.
     """
     count, m, _ = response.K.shape
     most = min(_MOST_STEPS, max(_MOST_ROWS // max(m, 1), 1))
     first = _FIRST_STEPS + int(delay) + (min(2 * math.ceil(delay), _FIRST_STEPS) if lengthen else 0)
-    best = Informed(np.zeros((count, 0, m, start.shape[2])), np.zeros_like(lqr_costs))
-    multiplier: Array = np.zeros((count, 0, start.shape[2]))
+    best = Informed(np.zeros((count, 0, m, start.shape[-1])), np.zeros_like(lqr_costs))
+    multiplier: Array = np.zeros((count, 0, start.shape[-1]))
     enough = _CAUTION * tolerance * lqr_costs
 
     def worthwhile(later: list[Mask]) -> int:
@@ -136,7 +160,7 @@ def informed(
 
     for delayed in horizons(delays, first, most, worthwhile):
         steps = len(delayed)
-        S, free = response.S(steps), response.free(steps) @ start
+        S, free = response.S(steps), times(response.free(steps), start)
         with np.errstate(all="ignore"):
             multiplier = _multiplier(S, free, np.hstack(delayed), multiplier, enough, tolerance)
             # Any multiplier gives a lower bound, so no error in it can overstate the cost.
@@ -144,7 +168,7 @@ def informed(
             cost = np.fmax(2 * _dot(multiplier, free) - _dot(y, y), 0)[:, 0]
         if best.V.size and not cost.sum() > best.extra.sum():
             break
-        V = response.to_v[:, None] @ y.reshape(count, steps, m, start.shape[2])
+        V = response.to_v[:, None] @ y.reshape(count, steps, m, start.shape[-1])
         best = Informed(V, np.maximum(cost, best.extra))
         if not lengthen or cost.sum() > _ABSURD * lqr_costs.sum():
             break

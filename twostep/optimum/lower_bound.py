@@ -16,27 +16,30 @@ from twostep.checks import Array, Mask
 from twostep.errors import Skipped
 from twostep.linalg.riccati import Solution
 from twostep.local import sets
-from twostep.local.relaxed import RelaxedBatch
+from twostep.local.relaxed import RelaxedBatch, RelaxedPlants, RelaxedWindows
 from twostep.local.sensed import Window
 from twostep.local.widening import Estimate
 from twostep.model.arguments import checked
 from twostep.model.plant import Plant
+from twostep.model.weights import is_diagonal
 from twostep.network.constraint import Constraint, Timing
 from twostep.optimum.fixed_modes import fixed_modes
 from twostep.optimum.information import disturbance_delays
-from twostep.optimum.informed import InputResponse, informed
+from twostep.optimum.informed import InputResponse, SparseInputResponse, informed
 from twostep.optimum.informed_lqg import informed_lqg, output_maps
 from twostep.optimum.lqg import dense_lqg, require_solvable
 from twostep.optimum.lqg_windows import lqg_windows, window_law
 from twostep.optimum.lqr import Lqr
 from twostep.optimum.measurements import measurement_bound, state_maps
 from twostep.optimum.signalling import signalling_bound
+from twostep.optimum.sparse_lqr import SparseLqr
 from twostep.optimum.windows import Solved, WindowSolver
 
 _FIRST_HALO = 4
 _HALO_A_DELAY = 2  # more hops for each step of delay, in which a disturbance spreads unchecked
 _TOLERANCE = 1e-8  # the share of the bound that is not worth more work, on the whole plant
 _WINDOW_TOLERANCE = 1e-5  # and on windows
+_EXACT = 1e-7  # the share of the optimum that shifted solves may miss, and count as exact
 _WINDOW_ERROR = 1e-4  # the share of the LQR optimum that windows may miss, by a cautious estimate
 
 
@@ -76,7 +79,7 @@ class LowerBound:
 
 @checked
 def lower_bound(
-    plant: Plant, locality: Constraint, optimal: Lqr | None = None, *, workers: int = 1
+    plant: Plant, locality: Constraint, optimal: Lqr | SparseLqr | None = None, *, workers: int = 1
 ) -> LowerBound:
     """The least `lqr_cost` that any stabilising controller obeying `locality` could have.
 
@@ -101,13 +104,21 @@ def lower_bound(
     if fixed_modes(plant, timing):
         require_solvable(plant)
         return LowerBound(math.inf, cost=math.inf)
+    if isinstance(optimal, SparseLqr):
+        return _summed(plant, timing, _solver(plant, timing, workers, locality).sparse(optimal))
     if optimal is None and plant.n > limits.DENSE_STATES:
         return window_bound(plant, timing, workers)
     solution = Solution(optimal.P, optimal.P) if optimal else None
     if plant.output_feedback:
         return _output_bound(plant, timing, solution)
-    solver = WindowSolver(plant, timing, _least_costs, "lower bound")
-    return _summed(plant, timing, solver.whole(solution))
+    return _summed(plant, timing, _solver(plant, timing, 1).whole(solution))
+
+
+def _solver(
+    plant: Plant, timing: Timing, workers: int, locality: Constraint | None = None
+) -> WindowSolver[Array]:
+    of_sparse = partial(_sparse_least_costs, locality=locality)
+    return WindowSolver(plant, timing, _least_costs, "lower bound", workers, of_sparse=of_sparse)
 
 
 def window_bound(plant: Plant, timing: Timing, workers: int = 1) -> LowerBound:
@@ -116,8 +127,7 @@ def window_bound(plant: Plant, timing: Timing, workers: int = 1) -> LowerBound:
     try:
         if plant.output_feedback:
             return _output_estimate(plant, timing, halo, workers)
-        solver = WindowSolver(plant, timing, _least_costs, "lower bound", workers)
-        return _summed(plant, timing, solver.widened(halo, _WINDOW_ERROR))
+        return _summed(plant, timing, _solver(plant, timing, workers).widened(halo, _WINDOW_ERROR))
     except Skipped:  # the plant is not local
         return LowerBound(1.0 if timing.unconstrained else None, timing.unconstrained)
 
@@ -158,7 +168,8 @@ def _summed(plant: Plant, timing: Timing, solved: Solved[Array]) -> LowerBound:
         if optimum > 0:
             extra = max(extra, signalling_bound(plant, timing, partial(state_maps, plant, P)))
     ratio = 1.0 if timing.unconstrained else 1 + extra / optimum if optimum > 0 else None
-    exact = solved.whole is not None or timing.unconstrained
+    is_whole = solved.whole is not None or (solved.sparse and solved.error <= _EXACT * optimum)
+    exact = bool(is_whole) or timing.unconstrained
     return LowerBound(ratio, exact, optimum + extra, Estimate(optimum, solved.error))
 
 
@@ -175,6 +186,24 @@ def _least_costs(batch: RelaxedBatch, solution: Solution) -> Array:
         _TOLERANCE if whole else _WINDOW_TOLERANCE,
     )
     return np.stack([lqr_costs, found.extra], axis=2)
+
+
+def _sparse_least_costs(
+    law: SparseLqr, local: RelaxedPlants, locality: Constraint | None
+) -> list[tuple[RelaxedWindows, Array]]:
+    """The same for a whole sparse plant. Only the sum of the first costs is known, and matters."""
+    plant, noise = law.plant, law.plant.noise
+    roughly = (noise * noise).T @ law.impulse_costs
+    known = [extra for each, extra in law.extras if each == locality]
+    if known and is_diagonal(plant.covariance):  # the design has solved the same problem
+        extra = (noise * noise).T @ known[0]
+    else:
+        paths, enters = local.whole_paths(), noise.astype(bool)
+        delays = (~(~each[0] @ enters)[None] for each in disturbance_delays(paths))
+        response, delay = SparseInputResponse(law), paths.timing.delay
+        extra = informed(response, noise, roughly[None], delays, delay, _WINDOW_TOLERANCE).extra[0]
+    lqr_costs = roughly * law.cost / (roughly.sum() or 1)
+    return [(local.whole(), np.stack([lqr_costs, extra], axis=1)[None])]
 
 
 def _noise_delays(batch: RelaxedBatch) -> Iterator[Mask]:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from twostep import limits
 from twostep.checks import Array
 from twostep.errors import InputError, SolverFailed
@@ -71,9 +73,13 @@ def dense_lqr(plant: Plant) -> Lqr:
     return Lqr(solution.least, regulator(plant).gain(solution.stabilising)[0])
 
 
-def known_lqr(plant: Plant, P: Array | None) -> Lqr | None:
+def known_lqr(plant: Plant, P: object) -> Lqr | None:
     """The law of a solution that a design found, if that does solve this plant's equation."""
-    if P is None or len(P) != plant.n or relative_residual(problem := regulator(plant), P) > SOLVED:
+    if (
+        not isinstance(P, np.ndarray)
+        or len(P) != plant.n
+        or relative_residual(problem := regulator(plant), P) > SOLVED
+    ):
         return None
     return Lqr(P, problem.gain(P)[0])
 

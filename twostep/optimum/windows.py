@@ -1,7 +1,8 @@
 """The LQR solution of a large plant on relaxed windows, each as wide as it needs to be."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -15,8 +16,10 @@ from twostep.local import sets
 from twostep.local.relaxed import RelaxedBatch, RelaxedPlants, RelaxedWindows
 from twostep.local.widening import Widening, outflow, truncation_errors
 from twostep.model.plant import Plant
+from twostep.monitor import phase
 from twostep.network.constraint import Timing
 from twostep.optimum.lqr import dense_solution
+from twostep.optimum.sparse_lqr import SparseLqr, sparse_lqr
 from twostep.parallel import run_batches
 
 Result = TypeVar("Result")
@@ -34,11 +37,13 @@ class Solved(Generic[Result]):
         results: each batch of windows with its result. A later one replaces an earlier one.
         error: how far the windows' LQR optima together may lie below the plant's.
         whole: the Riccati solution, where the plant was solved as one window.
+        sparse: its law, where it was taken whole by shifted solves.
     """
 
     results: list[tuple[RelaxedWindows, Result]]
     error: float
     whole: Solution | None = None
+    sparse: SparseLqr | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,7 @@ class WindowSolver(Generic[Result]):
     Attributes:
         task: the name under which progress is reported.
         arguments: cuts the further arguments of `function` for a batch of windows.
+        of_sparse: gives the results for a plant that is sparse but not local, from its law.
     """
 
     plant: Plant
@@ -56,6 +62,9 @@ class WindowSolver(Generic[Result]):
     task: str
     workers: int = 1
     arguments: Callable[[RelaxedWindows], tuple[Any, ...]] = lambda _: ()
+    of_sparse: Callable[[SparseLqr, RelaxedPlants], list[tuple[RelaxedWindows, Result]]] | None = (
+        None
+    )
 
     def whole(self, solution: Solution | None = None) -> Solved[Result]:
         """Solve the plant as one window."""
@@ -65,17 +74,29 @@ class WindowSolver(Generic[Result]):
         result = self.function(local.on(windows), stacked, *self.arguments(windows))
         return Solved([(windows, result)], 0.0, solution)
 
+    def sparse(self, law: SparseLqr) -> Solved[Result]:
+        """Solve the plant as one window, without P."""
+        assert self.of_sparse is not None
+        results = self.of_sparse(law, RelaxedPlants(self.plant, self.timing, None))
+        return Solved(results, law.error, sparse=law)
+
     def widened(self, halo: float, tolerance: float) -> Solved[Result]:
         """Solve windows of at least this halo, or the whole plant where that is little more work.
 
         Args:
             tolerance: the share of the LQR optimum that all windows together may fall short by.
         """
-        if self.plant.n > limits.SMALL_PLANT:
-            optima = _Optima(self)
-            if optima.widen(optima.usual_halo(halo, tolerance / 2), tolerance):
-                return Solved(optima.results, float(optima.errors().sum()))
-        return self.whole()
+        if self.plant.n <= limits.SMALL_PLANT:
+            return self.whole()
+        sparse_work = limits.sparse_work(self.plant) if self.of_sparse else math.inf
+        optima = _Optima(self, sparse_work)
+        if optima.widen(optima.usual_halo(halo, tolerance / 2), tolerance):
+            return Solved(optima.results, float(optima.errors().sum()))
+        if math.isinf(sparse_work):
+            return self.whole()
+        with phase("step_one"):
+            law = sparse_lqr(self.plant, self.workers)
+        return self.sparse(law) if law else replace(self, of_sparse=None).widened(halo, tolerance)
 
 
 def _work(windows: RelaxedWindows) -> float:
@@ -115,13 +136,14 @@ def _solve_batch(
 class _Optima(Widening[RelaxedWindows]):
     """Each tile's share of the LQR optimum, and what leaves its window."""
 
-    def __init__(self, solver: WindowSolver[Any]) -> None:
-        plant = solver.plant
+    def __init__(self, solver: WindowSolver[Any], sparse_work: float) -> None:
+        plant, self._sparse_work = solver.plant, sparse_work
         tile_nodes = _TILE_NODES if limits.is_like_a_chain(solver.timing) else _WIDE_TILE_NODES
         self._solver, self._local = solver, RelaxedPlants(plant, solver.timing, tile_nodes)
         super().__init__(self._local.tiling.tiles.shape[0])
         self.results: list[tuple[RelaxedWindows, Any]] = []
-        self._could_be_whole, self._last = plant.n <= limits.LARGEST_WINDOW, (0, 0)
+        self._could_be_whole = plant.n <= limits.LARGEST_WINDOW or sparse_work < math.inf
+        self._last = (0, 0)
         self._impulse_costs = np.full(plant.n, np.nan)
         # A state that has no weight is a free input to its neighbours' windows, and may look free
         # on its own. It is charged at least what an input typically pays to cancel an impulse.
@@ -137,9 +159,13 @@ class _Optima(Widening[RelaxedWindows]):
         return self._local.relaxed(halo, which)
 
     def rather_whole(self, windows: RelaxedWindows, halo: float, is_sample: bool) -> bool:
-        return self._could_be_whole and limits.rather_whole(
-            self._local.plant, _work(self._local.relaxed(halo) if is_sample else windows)
-        )
+        if not self._could_be_whole:
+            return False
+        every = self._local.relaxed(halo) if is_sample else windows
+        too_large = every.largest > limits.LARGEST_WINDOW
+        work, plant = math.inf if too_large else _work(every), self._local.plant
+        most = min(self._sparse_work, limits.window_work(plant, "LQR"))
+        return limits.rather_whole(plant, work) or (self._sparse_work < math.inf and work >= most)
 
     def worth_solving(self, windows: RelaxedWindows, halo: float, is_sample: bool) -> bool:
         most = limits.window_work(self._local.plant, "LQR")

@@ -14,11 +14,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from twostep.checks import Array, Indices, Mask, Sparse
 from twostep.errors import SolverFailed
-from twostep.linalg.least_squares import minimise_quadratic
-from twostep.linalg.riccati import Regulator
+from twostep.linalg.least_squares import minimise_quadratic, times
 from twostep.local import sets
 from twostep.local.plants import PlantWindows
 from twostep.model import tap_maps
@@ -64,21 +64,24 @@ def columns_of(plant: Plant, windows: PlantWindows, patterns: Sparse, first_inpu
     return Columns(window, entries.indptr, tap, local)
 
 
-def error_filter(problem: Regulator, K: Array, root: Array, V: Array) -> Array:
-    """(windows, taps, m, n + m): from `[Rc; Mc]` to E, with `root' root = Omega`."""
+def error_filter(dynamics: Array | Sparse, K: Array, root: Array, V: Array) -> Array:
+    """(windows, taps, m, n + m): from `[Rc; Mc]` to E, with `root' root = Omega`.
+
+    Args:
+        dynamics: `[A B]`.
+    """
     count, steps, m, n = V.shape
     taps = np.zeros((count, steps + 1, m, n + m))
     taps[:, 0, :, :n], taps[:, 0, :, n:] = -K, np.eye(m)
     taps[:, :-1, :, :n] -= V
-    taps[:, 1:] += V @ np.concatenate([problem.A, problem.B], axis=2)[:, None]
+    taps[:, 1:] += times(V, dynamics if sp.issparse(dynamics) else dynamics[:, None])
     return root[:, None] @ taps
 
 
-def residual_filter(problem: Regulator, state_weights: Array) -> Array:
+def residual_filter(dynamics: Array, state_weights: Array) -> Array:
     """(windows, 2, n, n + m): from `[Rc; Mc]` to `I + Delta`, with its rows weighted."""
-    count, n, m = problem.B.shape
-    following = np.broadcast_to(np.eye(n, n + m), (count, n, n + m))
-    taps = np.stack([following, -np.concatenate([problem.A, problem.B], axis=2)], axis=1)
+    following = np.broadcast_to(np.eye(*dynamics.shape[1:]), dynamics.shape)
+    taps = np.stack([following, -dynamics], axis=1)
     return np.sqrt(np.maximum(state_weights, 0))[:, None, :, None] * taps
 
 

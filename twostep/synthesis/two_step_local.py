@@ -153,8 +153,10 @@ def _solve_batch(problem: Regulator, columns: Columns, *weights: Any) -> tuple[A
         K, Omega = problem.gain(P)
     with phase("step_two"):
         nothing = np.zeros((len(K), 0, *K.shape[1:]))
-        error = error_filter(problem, K, np.asarray(np.linalg.cholesky(Omega).mT, float), nothing)
+        error = error_filter(
+            problem.dynamics, K, np.asarray(np.linalg.cholesky(Omega).mT, float), nothing
+        )
         # Q gives Delta the units of the cost. A state that has no cost has what it leads to.
         own, to_go = np.einsum("cii->ci", problem.Q), np.einsum("cii->ci", P)
-        residual = residual_filter(problem, np.where(own > 0, own, to_go))
+        residual = residual_filter(problem.dynamics, np.where(own > 0, own, to_go))
         return solve_columns(columns, error, residual, *weights)

@@ -37,7 +37,7 @@ def _as_recorded(plant: Plant, controller: AnyController, runs: Runs) -> bool:
         return False
     if plant.output_feedback or not isinstance(controller, Controller):
         cost = runs.metric("lqr_cost").iloc[0]
-        return math.isnan(cost) or math.isclose(stable_cost(loop, None), cost, rel_tol=_SAME_COST)
+        return math.isnan(cost) or math.isclose(stable_cost(loop), cost, rel_tol=_SAME_COST)
     recorded = runs.metric("delta_norm").iloc[0]
     return math.isclose(l1_induced(loop.Delta), recorded, rel_tol=1e-9, abs_tol=1e-9)
 

@@ -1,6 +1,7 @@
 """The informed closed loop and step two on it, window by window."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,7 +11,8 @@ import scipy.sparse as sp
 from twostep.checks import Array, Indices, Sparse
 from twostep.linalg.riccati import Solution
 from twostep.local import sets
-from twostep.local.relaxed import RelaxedBatch, RelaxedWindows
+from twostep.local.relaxed import RelaxedBatch, RelaxedPlants, RelaxedWindows
+from twostep.local.tiling import Tiling
 from twostep.model import tap_maps
 from twostep.model.controller import Controller
 from twostep.model.plant import Plant
@@ -18,8 +20,10 @@ from twostep.monitor import phase
 from twostep.network.constraint import Constraint
 from twostep.network.support import make_support
 from twostep.optimum.information import disturbance_delays
-from twostep.optimum.informed import InputResponse, informed
+from twostep.optimum.informed import InputResponse, SparseInputResponse, informed
+from twostep.optimum.sparse_lqr import SparseLqr
 from twostep.optimum.windows import Solved, WindowSolver
+from twostep.parallel import run_batches
 from twostep.solvers.local_columns import (
     Columns,
     assemble,
@@ -35,6 +39,7 @@ Result = TypeVar("Result")
 
 _TOLERANCE = 1e-6  # the share of the cost that is not worth a better Youla parameter
 _WINDOW_ERROR = 2e-3  # of the LQR optimum, by a cautious estimate. The controller loses far less
+_TILE_NODES = 32  # whose columns are fitted together, where a sparse plant is taken whole
 _MARGIN = 2  # hops of halo beyond the controller's radius: one for Delta, and one for V around it
 
 
@@ -45,7 +50,7 @@ def informed_controllers(
     delta_weights: Sequence[float],
     halo: int,
     workers: int,
-    riccati: Array | None = None,
+    riccati: Array | SparseLqr | None = None,
 ) -> Callable[[int | Indices], Controller]:
     """For the i-th weight, the taps that minimise `‖E‖² + weight ‖Delta‖²` on the informed loop.
 
@@ -57,13 +62,17 @@ def informed_controllers(
         plant, locality, order, step_two, halo, workers, riccati
     )
     whole = solved.whole
-    riccati = whole.least if whole and whole.least is whole.stabilising else None
+    riccati = whole.least if whole and whole.least is whole.stabilising else solved.sparse
     design = assemble(plant, patterns, columns, [each for _, each in solved.results])
     return lambda i: design(i).with_design(locality=locality, riccati=riccati)
 
 
 def inverse_curvature(
-    plant: Plant, locality: Constraint, order: int, delta_weight: float, riccati: Array | None
+    plant: Plant,
+    locality: Constraint,
+    order: int,
+    delta_weight: float,
+    riccati: Array | SparseLqr | None,
 ) -> Sparse:
     """Roughly the inverse of the true cost's curvature in the free entries, column by column.
 
@@ -93,7 +102,7 @@ def _on_columns(
     step_two: Callable[..., Result],
     halo: int,
     workers: int,
-    riccati: Array | None,
+    riccati: Array | SparseLqr | None,
 ) -> tuple[Sparse, Indices, Solved[Result]]:
     """The columns' patterns, the order in which they were solved, and what `step_two` gave."""
     with phase("modelling"):
@@ -103,10 +112,15 @@ def _on_columns(
         return columns_of(plant, windows, patterns, plant.n), step_two
 
     timing = locality.timing(plant.network)
-    solver = WindowSolver(plant, timing, _solve_batch, "columns", workers, arguments)
+    of_sparse = partial(
+        _solve_sparse, locality=locality, patterns=patterns, step_two=step_two, workers=workers
+    )
+    solver = WindowSolver(plant, timing, _solve_batch, "columns", workers, arguments, of_sparse)
     with phase("solver"):
         if riccati is None:
             solved = solver.widened(max(halo, timing.radius(order - 1) + _MARGIN), _WINDOW_ERROR)
+        elif isinstance(riccati, SparseLqr):
+            solved = solver.sparse(riccati)
         else:
             solved = solver.whole(Solution(riccati, riccati))
     return patterns, np.concatenate([each.tiles.indices for each, _ in solved.results]), solved
@@ -148,5 +162,39 @@ def _solve_batch(
     with phase("step_one"):
         response, V = _informed_response(batch, P)
     with phase("step_two"):
-        error = error_filter(problem, response.K, response.root, V)
-        return step_two(columns, error, residual_filter(problem, np.einsum("cii->ci", P)))
+        error = error_filter(problem.dynamics, response.K, response.root, V)
+        return step_two(columns, error, residual_filter(problem.dynamics, np.einsum("cii->ci", P)))
+
+
+def _solve_sparse(
+    law: SparseLqr,
+    local: RelaxedPlants,
+    locality: Constraint,
+    patterns: Sparse,
+    step_two: Callable[..., Result],
+    workers: int,
+) -> list[tuple[RelaxedWindows, Result]]:
+    """The same for a whole sparse plant. A tile gets only its own part of the filters."""
+    plant, paths, costs = law.plant, local.whole_paths(), law.impulse_costs
+    with phase("step_one"):
+        response, impulses = SparseInputResponse(law), sp.eye_array(plant.n, format="csr")
+        delays, delay = disturbance_delays(paths), paths.timing.delay
+        found = informed(response, impulses, costs[None], delays, delay, _TOLERANCE)
+        law.extras.append((locality, found.extra[0]))
+    with phase("step_two"):
+        error = error_filter(local.dynamics, response.K, response.root, found.V)
+        del response, found
+        whole, dynamics = local.whole(), sp.csc_array(local.dynamics)
+        tiles = sets.as_sets(Tiling(local.links, _TILE_NODES).tiles @ local.owned)
+        tiles = [replace(whole, tiles=tiles[[k]]) for k in np.flatnonzero(sets.sizes(tiles))]
+
+        def cut(tile: RelaxedWindows) -> tuple[Columns, Array, Array]:
+            columns = columns_of(plant, tile, patterns, plant.n)
+            used, places = np.unique(columns.local, return_inverse=True)
+            states, moved = used[used < plant.n], dynamics[:, used].tocsr()
+            rows = np.append(states, np.setdiff1d(np.flatnonzero(sets.sizes(moved)), states))
+            residual = residual_filter(moved[rows].toarray()[None], costs[rows][None])
+            residual[:, 0, len(states) :] = 0  # those rows are moved, but are no entries of Rc
+            return replace(columns, local=places), error[..., used], residual
+
+        return list(zip(tiles, run_batches(step_two, cut, tiles, "columns", workers), strict=True))

@@ -97,7 +97,7 @@ class Multipliers:
 
     def _cost(self, controller: Controller) -> Cost:
         stability = Stability(smallest_loop(self._plant, controller))
-        return loop_cost(stability, None) if stability.verdict else Cost(math.inf)
+        return loop_cost(stability) if stability.verdict else Cost(math.inf)
 
     def _step(self, excess: Array, binds: Mask) -> Array:
         step, jacobian = np.zeros(len(excess)), self._jacobian[np.ix_(binds, binds)]

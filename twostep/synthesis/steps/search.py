@@ -23,6 +23,7 @@ from twostep.network.constraint import Constraint, Timing
 from twostep.optimum.information import allows_signalling
 from twostep.optimum.lower_bound import lower_bound
 from twostep.optimum.lqr import dense_lqr, known_lqr
+from twostep.optimum.sparse_lqr import known_sparse_lqr
 from twostep.synthesis.steps.decay_limit import (
     MISSED,
     USUAL_RADIUS,
@@ -90,9 +91,8 @@ class Search:
         self._newest = self._first, self._offer(self._first)  # informed design, and its cost
         with suppress(budget.OutOfTime):
             with budget.until(self._deadline), phase("step_one"):
-                found = lower_bound(
-                    self._plant, self._locality, self._optimal, workers=self._workers
-                )
+                optimal = self._optimal or known_sparse_lqr(self._plant, self.riccati)
+                found = lower_bound(self._plant, self._locality, optimal, workers=self._workers)
             self._bound = found.cost or 0.0
             if self._is_large:
                 self._add_taps(self._deadline)
@@ -227,7 +227,7 @@ class Search:
         began = time.monotonic()
         with phase("step_two"):
             loop = smallest_loop(self._plant, controller)
-            cost = charged = stable_cost(loop, self._optimal, self._workers)
+            cost = charged = stable_cost(loop, self._workers)
             limit = self._limit
             if limit is None and self._optimal and limits.fits_dense(self._plant, loop.size):
                 is_slow = math.isfinite(cost) and not DecayLimit(USUAL_RADIUS).holds(loop)
