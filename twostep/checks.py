@@ -19,14 +19,7 @@ Sparse: TypeAlias = sp.csr_array
 MatrixLike: TypeAlias = Any  # nested lists, a NumPy array, or a SciPy sparse matrix
 
 
-whole, number, positive = scalars.whole, scalars.number, scalars.positive
-
-
-def count(name: str, value: Any, least: int, most: int) -> int:
-    """A whole number within these limits."""
-    if whole(name, value, least) > most:
-        raise InputError(f"{name} must be at most {most:,}, got {scalars.shown(value)}")
-    return int(value)
+whole, count, number, positive = scalars.whole, scalars.count, scalars.number, scalars.positive
 
 
 def tap_count(name: str, value: Any) -> int:

@@ -30,6 +30,13 @@ def whole(name: str, value: Any, minimum: int = 0) -> int:
     return int(value)
 
 
+def count(name: str, value: Any, least: int, most: int) -> int:
+    """A whole number within these limits."""
+    if whole(name, value, least) > most:
+        raise InputError(f"{name} must be at most {most:,}, got {shown(value)}")
+    return int(value)
+
+
 def number(name: str, value: Any, minimum: float = 0.0, maximum: float = math.inf) -> float:
     """A finite number from `minimum` to `maximum`, both included."""
     if not _is_finite_number(value) or not minimum <= value <= maximum:

@@ -69,7 +69,7 @@ def as_if_slow(monkeypatch):
         }
         for name, size in (sizes | {"_SPARSE_CUBES": (0, 0)}).items():
             monkeypatch.setattr(limits, name, size)
-        monkeypatch.setattr("twostep.analysis.certificate._LOOKS", (0,))
+        monkeypatch.setattr("twostep.analysis.certificate._TRIED_POWERS", (0,))
 
     for name in ("measurement_bound", "signalling_bound"):  # which only a small plant affords
         monkeypatch.setattr(f"twostep.optimum.lower_bound.{name}", lambda *_: 0.0)

@@ -34,7 +34,7 @@ _BRIEF_WORK = 4e9  # and in all rounds, where dense algebra can take over: some 
 _BRIEF_ITERATIONS = 40  # which are granted beyond the order, whatever they cost
 # On a larger loop, shifted solves take over if the norm is sure to be above 1 for so many powers,
 # or a round would take more work than so many steps of the whole loop.
-_LOOKS, _BRIEF_STEPS = (12, 50, 200), 20
+_TRIED_POWERS, _BRIEF_STEPS = (12, 50, 200), 20
 _TRUNCATED = 0.1  # the share of the norm that may leave the windows before they are widened
 _ENTRIES = 200_000  # of the columns of A_z^k that are held at one time
 
@@ -111,15 +111,18 @@ def brief_certificate(loop: Loop, first_round: int = FIRST_ROUND, workers: int =
     if loop.size <= limits.LAST_RESORT:
         affordable = _BRIEF_WORK / loop.size / entries
         iterations = int(np.clip(affordable, _BRIEF_ITERATIONS + loop.order, MAX_ITERATIONS))
-        looks = [iterations] if iterations < MAX_ITERATIONS else []
+        powers = [iterations] if iterations < MAX_ITERATIONS else []
     elif loop.width <= limits.ADI_STATES:
-        looks, work = [each + loop.order for each in _LOOKS], _BRIEF_STEPS * loop.width * entries
+        powers, work = (
+            [each + loop.order for each in _TRIED_POWERS],
+            _BRIEF_STEPS * loop.width * entries,
+        )
     else:
-        looks = []
-    for steps in looks:
+        powers = []
+    for steps in powers:
         if (least := _least_norms(loop, steps)).min() < 1:
             break
-        if steps == looks[-1]:
+        if steps == powers[-1]:
             return Certificate("undecided", steps, float(least.max()), math.inf)
     return _certify(loop, iterations, MAX_TRANSIENT, first_round, workers, work)
 

@@ -27,7 +27,7 @@ def loop_cost(stability: Stability) -> Cost:
 def stable_cost(loop: Loop, workers: int = 1) -> float:
     """The most that `loop_cost` can be: infinite, unless the loop is shown to be stable."""
     stability = Stability(loop, workers)
-    if not (stability.verdict if stability.quick_verdict is None else stability.quick_verdict):
+    if not stability.first_verdict:
         return math.inf
     cost = loop_cost(stability)
     return cost.value + cost.error

@@ -121,15 +121,16 @@ def evaluate(
             rms = np.sqrt(np.maximum(cost.input_variances, 0))
             found |= {"input_rms": tuple(rms.tolist()), "max_input_rms": float(rms.max())}
             found["estimated"] += () if stability.dense else ("max_input_rms",)
-        if not stability.dense and found.get("spectral_radius"):
+        radius = found.get("spectral_radius")
+        if radius is not None and not stability.dense:
             found["estimated"] += ("spectral_radius",)
         found |= hinf_metrics(loop, optimal, hinf)
         if margin or (margin is None and loop.size <= limits.QUICK_MARGIN):
             found |= _margin(plant, controller, found.get("remark"))
         if design.desired is not None:
             found |= fir_difference(loop, design.desired)
-        elif design.desires_lqr and optimal and stability.dense and not plant.output_feedback:
-            found |= lqr_difference(loop, optimal.K, found["spectral_radius"])
+        elif design.desires_lqr and optimal and radius is not None and not plant.output_feedback:
+            found |= lqr_difference(loop, optimal.K, radius)
     found["reason"] = _reason(found, plant, controller, locality, optimal)
     found.pop("advice", None)
     found.pop("remark", None)

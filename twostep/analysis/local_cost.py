@@ -26,7 +26,7 @@ TOLERANCE = 1e-5  # the stated error, as a share of the cost. The true one is us
 _DECAY = 3e-4  # the share of its first size at which a response is first cut off
 _MOST_ROUNDS = 12
 _RETURN = 4  # allows for what comes back from outside and overlaps with the response that stayed
-_ROUND_OFF = 1e-8  # the share of the cost that it may take from a slow response
+ROUND_OFF = 1e-8  # the share of the cost that it may take from a slow response
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def local_cost(loop: Loop, workers: int = 1) -> Cost:
     """The LQR cost and its error. It is infinite where the responses do not die out."""
     costs = _costs(loop, _impulse_costs(loop, workers), workers)
     value = float(costs.each.sum())
-    return Cost(value, costs.error + _ROUND_OFF * value, costs.input_variances)
+    return Cost(value, costs.error + ROUND_OFF * value, costs.input_variances)
 
 
 def fitting_windows(local: LocalResponses) -> Windows:

@@ -84,9 +84,8 @@ def stability_margin(
     try:
         for lower, upper in absolute_sums(*system):
             least, most = box[rows] @ lower, box[rows] @ upper
-            if (most - least).sum() <= _TOLERANCE * least.sum() and radius(most) <= radius(
-                least
-            ) * (1 + _TOLERANCE):
+            is_close = (most - least).sum() <= _TOLERANCE * least.sum()
+            if is_close and radius(most) <= radius(least) * (1 + _TOLERANCE):
                 break
     except Diverges:
         return 0.0

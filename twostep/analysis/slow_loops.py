@@ -9,14 +9,13 @@ from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator
 
 from twostep.adi.lyapunov import DECAYED, Energies, Grows, Responses
 from twostep.adi.solves import Shifted, Unsolved
-from twostep.analysis.local_cost import Cost
+from twostep.analysis.local_cost import ROUND_OFF, Cost
 from twostep.checks import Array
 from twostep.linalg.balancing import rescaled, sparse_scales
 from twostep.model.loop import STABLE_RADIUS, Loop
 from twostep.model.weights import root
 
 _TAIL = 1e-6  # the share of the cost that is estimated, and not summed
-_ROUND_OFF = 1e-8  # the share that it may take from a slow response
 _TRUSTED = 1e-3  # the residual of a growing mode, as a share of its distance from the circle
 _ARNOLDI = {"tol": 1e-8, "maxiter": 30, "return_eigenvectors": False}
 
@@ -76,12 +75,13 @@ class SlowLoop:
         """None unless the loop is proved stable."""
         if (found := self._energies) is None or not found.radius_bound < STABLE_RADIUS:
             return None
-        return Cost(found.cost + found.tail, found.error + _ROUND_OFF * found.cost, found.variances)
+        return Cost(found.cost + found.tail, found.error + ROUND_OFF * found.cost, found.variances)
 
     @cached_property
     def radius(self) -> float | None:
         """The largest of the modes that Arnoldi's method finds: next to 1, and of large modulus."""
-        assert self._responses is not None
+        if self._responses is None:
+            return self.growing_mode
         shifted, shift, modes = self._shifted, max(self._responses.shifts), list[complex]()
         start = np.random.default_rng(0).standard_normal(shifted.size)
         inverse = LinearOperator(

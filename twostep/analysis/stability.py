@@ -66,6 +66,11 @@ class Stability:
         slow = self._as_slow()
         return slow.decays if slow and (slow.decays or slow.growing_mode) else None
 
+    @property
+    def first_verdict(self) -> bool | None:
+        """The quick verdict, or where that is open the full one."""
+        return self.verdict if self.quick_verdict is None else self.quick_verdict
+
     def _as_slow(self) -> SlowLoop | None:
         if self.slow is None and self.loop.width <= limits.ADI_STATES:
             self.slow = SlowLoop(self.loop, self.workers)
@@ -73,9 +78,9 @@ class Stability:
 
     @cached_property
     def radius(self) -> float:
-        """The spectral radius. Of a large loop it is a growing mode, or the certificate's bound."""
-        if self.slow and self.slow.growing_mode and not self.dense:
-            return self.slow.growing_mode
+        """The spectral radius. Of a large loop it is an estimate, or the certificate's bound."""
+        if not self.dense and (slow := self._as_slow()) and slow.radius is not None:
+            return slow.radius
         if self.loop.size > limits.LAST_RESORT:
             return self.certificate.radius_bound
         return radius(self.loop.A.toarray())

@@ -45,7 +45,7 @@ class Schatten(Objective):
     """
 
     def __init__(self, cost: H2, angles: Array, power: float, h2_weight: float) -> None:
-        self._cost, self._z = cost, np.exp(1j * angles)
+        self._cost, self.parametrisation, self._z = cost, cost.parametrisation, np.exp(1j * angles)
         self._places, self.has_curvature = cost.parametrisation.places, cost.has_curvature
         self._power, self._h2_weight = power, h2_weight
         self._last: tuple[Array, _Spectrum] | None = None

@@ -16,7 +16,7 @@ from twostep.export.matlab import write_mat
 from twostep.files import as_path, export_to
 from twostep.model.arguments import as_plant
 from twostep.model.plant import Plant
-from twostep.network.constraint import Constraint
+from twostep.network.constraint import Constraint, as_constraint
 from twostep.network.locality import Locality
 from twostep.network.stored import constraint_arrays
 from twostep.network.support import Support, first_taps, make_support
@@ -56,11 +56,7 @@ def save_problem(
         >>> round(float(problem["lower_bound"] / problem["centralized_cost"]), 6)
         1.013721
     """
-    plant, file = as_plant(plant), as_path("path", path)
-    if not isinstance(locality, Constraint):
-        raise InputError(
-            f"locality must be a Locality or another constraint, got {type(locality).__name__}"
-        )
+    plant, locality, file = as_plant(plant), as_constraint(locality), as_path("path", path)
     if (suffix := file.suffix.lower()) not in SUFFIXES:
         raise InputError(f"{path}: a problem is saved as {' or '.join(SUFFIXES)}")
     if not checks.flag("overwrite", overwrite) and os.path.lexists(file):

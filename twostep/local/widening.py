@@ -75,9 +75,8 @@ class Widening(ABC, Generic[Cut]):
             if np.median(self.errors()[sample]) <= tolerance * np.median(self.values[sample]):
                 break
             before, windows = windows.members.nnz, self.cut(wider := self.wider(halo), sample)
-            if worthwhile := windows.members.nnz > before and self.worth_solving(
-                windows, wider, is_sample=True
-            ):
+            has_grown = windows.members.nnz > before
+            if worthwhile := has_grown and self.worth_solving(windows, wider, is_sample=True):
                 halo = wider
         return halo
 

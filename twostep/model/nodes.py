@@ -16,7 +16,7 @@ from twostep.model.controller import Controller
 from twostep.model.plant import Plant
 from twostep.model.saturation import Saturation
 from twostep.model.wiring import Wiring, wirings
-from twostep.network.constraint import Constraint, Timing
+from twostep.network.constraint import Constraint, Timing, as_constraint
 from twostep.network.locality import UNCONSTRAINED
 from twostep.network.support import TAPS_ON
 
@@ -126,10 +126,7 @@ def split(
     wired, network = wirings(plant, controller), plant.network
     labels = network.labels.tolist()
     by_role: dict[str, dict[Any, list[Message]]] = defaultdict(lambda: defaultdict(list))
-    if not isinstance(
-        locality := locality or controller.design.locality or UNCONSTRAINED, Constraint
-    ):
-        raise InputError(f"locality must be a constraint, got {type(locality).__name__}")
+    locality = as_constraint(locality or controller.design.locality or UNCONSTRAINED)
     for message in _messages(plant, wired, locality.timing(network)):
         by_role["needs"][message.listener].append(message)
         by_role["sends"][message.speaker].append(message)

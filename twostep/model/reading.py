@@ -21,7 +21,7 @@ def looks_continuous(A: Sparse) -> bool:
 
 def first_few(items: Sequence[Any], most: int = _SHOWN, show: Callable[[Any], str] = str) -> str:
     """A list for a message, in which the items past `most` are only counted."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(show, items[:most])) + more
 
 

@@ -17,6 +17,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from twostep.checks import Array, Indices, Sparse
+from twostep.errors import InputError
 from twostep.limits import MOST_ORDER
 from twostep.network.graph import Network
 from twostep.network.routes import Routes, shortest_routes
@@ -32,6 +33,15 @@ class Constraint(ABC):
     @abstractmethod
     def timing(self, network: Network) -> "Timing":
         """The rule on the nodes of this network."""
+
+
+def as_constraint(locality: object) -> Constraint:
+    """The user's argument, which must be one."""
+    if not isinstance(locality, Constraint):
+        raise InputError(
+            f"locality must be a Locality or another constraint, got {type(locality).__name__}"
+        )
+    return locality
 
 
 def remembered(

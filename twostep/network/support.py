@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from twostep import checks, limits
 from twostep.checks import Array, Indices, Mask, Sparse
 from twostep.errors import InputError, Skipped
-from twostep.network.constraint import Constraint, Timing, remembered
+from twostep.network.constraint import Constraint, Timing, as_constraint, remembered
 from twostep.network.graph import Network
 from twostep.network.latency import TableTiming, least_entries
 
@@ -133,11 +133,7 @@ def make_support(network: Network, locality: Constraint, order: int) -> Support:
         The `Support`: Boolean patterns `R` and `M`, one for each tap, and for a plant with
         outputs `L` and `D`.
     """
-    if not isinstance(locality, Constraint):
-        raise InputError(
-            f"locality must be a Locality or another constraint, got {type(locality).__name__}"
-        )
-    timing, order = locality.timing(network), checks.tap_count("order", order)
+    timing, order = as_constraint(locality).timing(network), checks.tap_count("order", order)
     if math.isinf(timing.radius(order - 1)) and len(network.state_node) > limits.FULL_SUPPORT:
         raise Skipped(
             f"without a limit on hops or speed the taps are dense, too much for "

@@ -27,10 +27,11 @@ from twostep.errors import Infeasible, InputError, SolverFailed
 from twostep.local import sets
 from twostep.model.loop import STABLE_RADIUS
 from twostep.model.plant import Plant
+from twostep.model.reading import first_few
 from twostep.network.constraint import Constraint, Timing
 from twostep.network.support import entries_linking
 from twostep.optimum.lqg import require_solvable
-from twostep.optimum.modes import listed, mode_text, participating, states_text
+from twostep.optimum.modes import MOST_NAMED, mode_text, participating, states_text
 
 _GAINS = (0.5, 50.0)  # the sizes of the random gains, in units in which the plant's gain is 1
 _UNMOVED = 1e-10  # how far round-off may move a mode under them
@@ -60,9 +61,10 @@ def why_unstabilisable(plant: Plant, timing: Timing) -> str | None:
         return None
     values = [each for mode in modes for each in {mode.value, mode.value.conjugate()}]
     states = np.unique(np.concatenate([mode.states for mode in modes]))
+    named = first_few(values, MOST_NAMED, mode_text)
     return (
         f"no linear time-invariant controller on this network moves the unstable "
-        f"mode{'s' * (len(values) > 1)} at {listed([mode_text(each) for each in values])}, of "
+        f"mode{'s' * (len(values) > 1)} at {named}, of "
         f"{states_text(plant, states)}; {_remedy(plant, timing, modes[0])}"
     )
 
@@ -195,7 +197,7 @@ def isolated_inputs(plant: Plant, timing: Timing, order: int = 1) -> str | None:
     isolated = np.flatnonzero(drives & (sets.sizes(heard) == 0))
     if not isolated.size:
         return None
-    named = listed((isolated + 1).tolist())
+    named = first_few((isolated + 1).tolist(), MOST_NAMED)
     nodes = network.labels[homes[[isolated[0]]].indices]
     if len(nodes) > 1:
         why = f"input {isolated[0] + 1} sits" if len(isolated) > 1 else "it sits"

@@ -74,9 +74,8 @@ def _saddle_point(game: Regulator, inputs: int, start: Array) -> _Saddle | None:
         # Doubling can settle where there is no solution. The residual alone cannot tell, since a
         # true solution also misses the equation as it grows without bound near the optimum.
         missed, prices = game.residual(added[0], K), np.sqrt(np.diag(P) + room)
-        if (np.abs(missed) > SOLVED * np.outer(prices, prices)).any() and has_eigenvalue_on_circle(
-            game
-        ):
+        misses = (np.abs(missed) > SOLVED * np.outer(prices, prices)).any()
+        if misses and has_eigenvalue_on_circle(game):
             return None
         answer = np.linalg.solve(np.linalg.cholesky(Omega[:inputs, :inputs]), Omega[:inputs])
     except np.linalg.LinAlgError:

@@ -110,9 +110,8 @@ def dense_lqg(plant: Plant, solution: Solution | None = None) -> tuple[Lqg, Lqg]
             + states_text(plant, hidden_states(dual.A, dual.B, mode))
             + (plant.time_hint or "; add a sensor that does")
         )
-    return law(plant, solution.least, filters.least), law(
-        plant, solution.stabilising, filters.stable
-    )
+    least = law(plant, solution.least, filters.least)
+    return least, law(plant, solution.stabilising, filters.stable)
 
 
 def optimal_controller(plant: Plant, optimal: Lqr | None = None) -> Controller:

@@ -1,6 +1,5 @@
 """Naming modes and their states in a message."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,9 @@ from numpy.typing import NDArray
 
 from twostep.checks import Array, Indices
 from twostep.model.plant import Plant
+from twostep.model.reading import first_few
 
-_MOST_NAMED = 8
+MOST_NAMED = 8
 _TAKES_PART = 0.1  # the share of the largest participation factor from which a state is named
 
 
@@ -18,18 +18,13 @@ def mode_text(mode: complex) -> str:
     return f"{mode.real:.6g}" if abs(mode.imag) < 1e-9 else f"{mode:.6g}"
 
 
-def listed(items: Sequence[object]) -> str:
-    """The first few, and how many more there are."""
-    more = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(map(str, items[:_MOST_NAMED])) + more
-
-
 def states_text(plant: Plant, states: Indices) -> str:
     """These states, counted from 1, with their nodes."""
     nodes = plant.network.labels[np.unique(plant.network.state_node[states])].tolist()
+    numbers = sorted((states + 1).tolist())
     return (
-        f"state{'s' * (len(states) > 1)} {listed(sorted((states + 1).tolist()))} "
-        f"(node{'s' * (len(nodes) > 1)} {listed(nodes)})"
+        f"state{'s' * (len(states) > 1)} {first_few(numbers, MOST_NAMED)} "
+        f"(node{'s' * (len(nodes) > 1)} {first_few(nodes, MOST_NAMED)})"
     )
 
 

@@ -56,16 +56,7 @@ def _constrained(plant: Plant, timing: Timing) -> _Entries | None:
     if plant.D is not None or (m * p) ** 3 > _WORK:
         return None
     undriven = replace(plant, B=sp.csr_array(plant.B.shape))
-    both, by_messages = (
-        np.array(
-            list(
-                islice(
-                    chain(measurement_delays(each, timing), repeat(np.zeros((m, p), bool))), taps
-                )
-            )
-        )
-        for each, taps in ((plant, _MOST_TAPS), (undriven, 2))
-    )
+    both, by_messages = _delays(plant, timing, _MOST_TAPS), _delays(undriven, timing, 2)
     first, second = np.zeros((2, *both.shape), bool)
     first[0], second[1] = ~both[0], by_messages[1] & ~both[1]
     if not second.any() or first.sum() + second.sum() > _MOST_ENTRIES:
@@ -74,6 +65,12 @@ def _constrained(plant: Plant, timing: Timing) -> _Entries | None:
     affordable = np.sum(counts**2 * np.arange(1, _MOST_TAPS + 1) * m * p <= _WORK)
     taps = min(affordable, max(both.any(axis=(1, 2)).sum(), 2))
     return _Entries(both[:taps], first[:taps], second[:taps]) if taps >= 2 else None
+
+
+def _delays(plant: Plant, timing: Timing, taps: int) -> Mask:
+    """The delay constraints of so many taps, even if they end before."""
+    none = np.zeros((plant.m, plant.p), bool)
+    return np.array(list(islice(chain(measurement_delays(plant, timing), repeat(none)), taps)))
 
 
 def signalling_bound(plant: Plant, timing: Timing, maps: Callable[[int], Maps]) -> float:

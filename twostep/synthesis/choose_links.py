@@ -57,10 +57,9 @@ class LinkChoice:
     def __repr__(self) -> str:
         rows = [("sender", "receiver", "latency", "price", "cost")]
         rows.append(("", "", "", "", f"{self.base_cost:.6g}"))
-        for link, *rest in zip(self.links, self.latencies, self.prices, self.path, strict=True):
-            rows.append(
-                (str(link[0]), str(link[1]), f"{rest[0]}", f"{rest[1]:g}", f"{rest[2]:.6g}")
-            )
+        purchases = zip(self.links, self.latencies, self.prices, self.path, strict=True)
+        for (sender, receiver), latency, price, cost in purchases:
+            rows.append((str(sender), str(receiver), str(latency), f"{price:g}", f"{cost:.6g}"))
         return "\n".join(right_aligned(rows))
 
 

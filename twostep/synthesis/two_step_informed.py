@@ -11,6 +11,7 @@ from twostep.monitor import phase
 from twostep.network.constraint import Constraint
 from twostep.network.locality import UNCONSTRAINED
 from twostep.optimum.fixed_modes import require_no_fixed_mode
+from twostep.optimum.sparse_lqr import SparseLqr
 from twostep.parallel import working_on
 from twostep.solvers.choice import SolverLike, require_direct
 from twostep.synthesis.steps.informed_columns import informed_controllers
@@ -78,7 +79,7 @@ def informed_design(
     weights: Sequence[float] = WEIGHTS,
     halo: int = 4,
     workers: int = 1,
-    riccati: Array | None = None,
+    riccati: Array | SparseLqr | None = None,
 ) -> Controller:
     """`two_step_informed`, for arguments that are known to be right."""
     if plant.output_feedback:

@@ -1,5 +1,7 @@
 """`twostep c`, from a finished job."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,8 @@ def test_it_writes_what_the_library_does(lab, tmp_path, capsys):
 def test_a_plant_that_has_changed_is_refused(lab, tmp_path, capsys):
     np.savez(tmp_path / "p.npz", A=0.5, B=1)
     job = only_job(lab, "plant=file", "plant.path=p.npz")
+    shutil.rmtree(job)  # so that only MLflow has it
+    job = lab.runs()[1][0].info.run_id
     assert main(["c", job]) == 0
     np.savez(tmp_path / "p.npz", A=0.6, B=1)
     assert main(["c", job]) == 2

@@ -232,8 +232,8 @@ class MeanLoop:
 
         known = (first / scale)[self._unknown]
         equation = LinearOperator((len(known),) * 2, less_t, dtype=float)
-        limits = {"rtol": 0.0, "restart": _RESTART, "maxiter": _MOST_RESTARTS} | tolerance
-        unknowns, failed = gmres(equation, known, **limits)
+        options = {"rtol": 0.0, "restart": _RESTART, "maxiter": _MOST_RESTARTS} | tolerance
+        unknowns, failed = gmres(equation, known, **options)
         if failed:  # the equation is singular at the edge of stability
             raise Diverges
         return matrix(unknowns)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from twostep import checks, limits
-from twostep.analysis.cost import dense_cost
+from twostep.analysis.cost import dense_cost, loop_cost
 from twostep.analysis.local_cost import local_cost
 from twostep.analysis.stability import Stability
 from twostep.analysis.stress import sampling
@@ -230,7 +230,10 @@ def _cost(plant: Plant, controller: AnyController) -> Estimate:
     stable = stability.quick_verdict or stability.verdict
     if not stable:
         return Estimate(math.nan if stable is None else math.inf)
-    cost = Estimate(dense_cost(loop)) if small else local_cost(loop)
+    if small:
+        cost = Estimate(dense_cost(loop))
+    else:  # windows are the quicker way, even where the loop would fit dense algebra
+        cost = loop_cost(stability) if stability.slow else local_cost(loop)
     return cost if math.isfinite(cost.value) else Estimate(math.nan)
 
 

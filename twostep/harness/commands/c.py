@@ -24,6 +24,7 @@ KEYS = {
     "anti_windup": "true",
     "missing": None,
 }
+_CONTROLLER = "controller.npz"
 _DESCRIPTION = """\
 Write C99 for each node of a job's controller, with a Makefile and test vectors.
 
@@ -55,11 +56,11 @@ def main(arguments: Sequence[str]) -> int:
         from twostep.harness.jobs.targets import build_locality, build_plant
 
     display = Display()
-    with found_job(options.job, rest) as folder:
+    with found_job(options.job, rest, [_CONTROLLER]) as folder:
         saved = read_saved_job(folder)
         if saved.record.status != "solved":
             raise InputError(f"this job is {saved.record.status}; name one that is solved")
-        controller: Any = load_controller(folder / "controller.npz")
+        controller: Any = load_controller(folder / _CONTROLLER)
     config = relocated(saved.config, saved.working_dirs)
     job = Job(config, saved.record.choices, {}, tuple(map(str, saved.import_paths)))
     job.allow_imports()

@@ -13,7 +13,7 @@ _RUN_ID = re.compile("[0-9a-f]{32}")
 
 
 @contextmanager
-def found_job(name: str, overrides: Sequence[str]) -> Iterator[Path]:
+def found_job(name: str, overrides: Sequence[str], more: Sequence[str] = ()) -> Iterator[Path]:
     """The folder of a job, from itself or a file in it, from its id, or from a run's id."""
     store_keys = [each for each in overrides if each.partition("=")[0] in STORE_KEYS]
     settings, _ = parse_settings(store_keys)
@@ -27,4 +27,4 @@ def found_job(name: str, overrides: Sequence[str]) -> Iterator[Path]:
     from twostep.harness.tracking.store import job_folder  # loads MLflow
 
     with tempfile.TemporaryDirectory() as scratch:
-        yield job_folder(settings, name, Path(scratch))
+        yield job_folder(settings, name, Path(scratch), more)

@@ -20,12 +20,12 @@ from twostep.harness.config.hydra_node import (
     seen_by_job,
 )
 from twostep.harness.config.job import PARTS, Job
-from twostep.harness.config.limits import MOST_THREADS, bounded
+from twostep.harness.config.limits import MOST_THREADS
 from twostep.harness.config.overrides import line, value_text
 from twostep.harness.config.settings import SWEEP_KEYS, make_settings, primary_config
 from twostep.harness.messages import without_passwords
 from twostep.harness.records.sweep_folder import new_sweep_path
-from twostep.scalars import flag, positive
+from twostep.scalars import count, flag, positive
 
 Row = Sequence[Override]  # the overrides of one job, of which none is a sweep
 _LONGEST_METHOD = 60  # characters of a method's name in its job's folder
@@ -144,4 +144,4 @@ def _check_values(config: dict[str, Any]) -> None:
     for key in ("hinf", "margin", "critical_loss"):
         if config.get(key) is not None:
             flag(key, config[key])
-    config["threads"] = bounded("threads", config["threads"], MOST_THREADS)
+    config["threads"] = count("threads", config["threads"], 1, MOST_THREADS)

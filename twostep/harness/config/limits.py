@@ -4,19 +4,9 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from twostep.errors import InputError
-from twostep.scalars import shown, whole
-
 MOST_JOBS = 100_000  # of a sweep, and so trials of a search and values of a range
 MOST_THREADS = 1024  # of one job
 MOST_WORKERS = 1024  # jobs at one time on this machine
-
-
-def bounded(name: str, value: Any, most: int) -> int:
-    """A whole number from 1 to `most`."""
-    if whole(name, value, 1) > most:
-        raise InputError(f"{name} must be at most {most:,}, got {shown(value)}")
-    return int(value)
 
 
 def range_length(start: Any, stop: Any, step: Any) -> int | None:

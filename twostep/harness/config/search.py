@@ -15,8 +15,9 @@ from typing import Any, Literal
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import IntervalSweep, Override
 
+from twostep import scalars
 from twostep.errors import InputError
-from twostep.harness.config.limits import MOST_JOBS, bounded
+from twostep.harness.config.limits import MOST_JOBS
 from twostep.harness.config.overrides import plain
 from twostep.harness.messages import count
 from twostep.harness.records.record import Record
@@ -170,7 +171,7 @@ def make_search(settings: Mapping[str, Any], space: Iterable[Interval | Choice])
     search = Search(
         metric,
         direction,
-        bounded("hydra.sweeper.n_trials", settings["n_trials"], MOST_JOBS),
+        scalars.count("hydra.sweeper.n_trials", settings["n_trials"], 1, MOST_JOBS),
         None if at_once is None else whole("hydra.sweeper.n_jobs", at_once, 1),
         settings["sampler"],
         list(space),

@@ -12,9 +12,8 @@ from twostep.harness.records.record import Outcome
 from twostep.model.state_space import AnyController, NeedsTaps
 from twostep.network.constraint import Constraint
 
-_IN_TIME = (
-    0.9  # the share of `timeout_s` at which the stress is given up, so that the design counts
-)
+# The share of `timeout_s` at which the stress is given up, so that the design counts.
+_IN_TIME = 0.9
 
 
 def stressed(

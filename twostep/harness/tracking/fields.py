@@ -24,9 +24,8 @@ from twostep.harness.records.sweep_folder import TABLE, Manifest, finished_jobs,
 from twostep.harness.tracking.destination import FOLDER, JOB, SWEEP, Destination, Point
 
 COMMIT_TAG = "mlflow.source.git.commit"
-HISTORY_PREFIXED = (
-    "twostep.history_apart"  # on a run whose history shadows none of its final metrics
-)
+# On a run whose history shadows none of its final metrics.
+HISTORY_PREFIXED = "twostep.history_apart"
 # In characters, within what every MLflow 3 store accepts.
 LONGEST_KEY, _LONGEST_VALUE = 250, 5000
 _CUT_SHORT = f"\n\nThe rest is in {TABLE}."

@@ -216,8 +216,11 @@ def _create_experiment(client: MlflowClient, name: str, settings: Settings) -> N
             raise
 
 
-def job_folder(settings: Settings, run_id: str, scratch: Path) -> Path:
-    """The job's own folder below `results_dir`, or else `scratch` with the run's copies in it."""
+def job_folder(settings: Settings, run_id: str, scratch: Path, more: Sequence[str] = ()) -> Path:
+    """The job's own folder below `results_dir`, or else `scratch` with the run's copies in it.
+
+    Those are of its record and its config, and of the `more` files that it has.
+    """
     with using_store(settings):
         client, retry = open_client(settings, create=False), Retry()
         try:
@@ -236,6 +239,7 @@ def job_folder(settings: Settings, run_id: str, scratch: Path) -> Path:
             raise InputError(f"run {run_id} is not a job of twostep's")
         if ((folder := settings.results_dir / "sweeps" / tags[JOB]) / RESULT).exists():
             return folder
-        for name in RESULT, CONFIG:
+        listed = retry.call(partial(client.list_artifacts, run_id)) if more else []
+        for name in RESULT, CONFIG, *(each.path for each in listed if each.path in more):
             retry.call(partial(client.download_artifacts, run_id, name, str(scratch)))
     return scratch

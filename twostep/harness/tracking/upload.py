@@ -2,7 +2,7 @@
 
 A run is created with its id as a tag and closed last. So one that is missing is sent, one that is
 open is completed, and one that is closed or deleted is left alone. The caller holds the sweep's
-lock_sweep, so no one else is doing the same.
+lock, so no one else is doing the same.
 """
 
 import time

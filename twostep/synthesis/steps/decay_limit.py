@@ -40,10 +40,7 @@ class DecayLimit:
     def holds(self, loop: Loop) -> bool:
         """Whether every mode is shown to lie within the radius."""
         Delta = tuple(tap / self.radius**k for k, tap in enumerate(loop.Delta, 1))
-        stability = Stability(replace(loop, Delta=Delta))
-        return bool(
-            stability.verdict if stability.quick_verdict is None else stability.quick_verdict
-        )
+        return bool(Stability(replace(loop, Delta=Delta)).first_verdict)
 
 
 def start_within(

@@ -24,9 +24,8 @@ from twostep.solvers.output_rows import DesiredLoop, covariance, desired_loop, f
 
 _TOLERANCE = 1e-6  # the share of the cost that is not worth a longer Youla parameter
 _WINDOW_ERROR = 2e-3  # of the LQG optimum, by a cautious estimate. The controller loses far less
-_MARGIN = (
-    2  # hops of halo beyond the controller's radius: one for C, and one for the loop around it
-)
+# Hops of halo beyond the controller's radius: one for C, and one for the loop around it.
+_MARGIN = 2
 
 
 def output_controllers(

@@ -29,6 +29,7 @@ from twostep.network.support import make_support
 from twostep.optimum.fixed_modes import require_no_fixed_mode
 from twostep.optimum.lqg import optimal_radius
 from twostep.optimum.lqr import dense_lqr, known_lqr
+from twostep.optimum.sparse_lqr import SparseLqr, known_sparse_lqr
 from twostep.synthesis.steps.decay_limit import (
     MISSED,
     USUAL_RADIUS,
@@ -77,10 +78,9 @@ def refine(
     A small problem takes Gauss-Newton steps, and a larger one preconditioned L-BFGS steps. Neither
     depends on the units of the plant.
 
-    From a stable start, the result is stable, and costs no more but for its decay rate.
-    From an unstable one, A and B are
-    first discounted until it is stable, and the discount is walked back to 1. If that fails, the
-    start is returned, and `design.note` says so.
+    From a stable start, the result is stable, and costs no more but for its decay rate. From an
+    unstable one, A and B are first discounted until it is stable, and the discount is walked back
+    to 1. If that fails, the start is returned, and `design.note` says so.
 
     Args:
         plant: the plant.
@@ -201,7 +201,7 @@ def parametrise(
     plant: Plant,
     locality: Constraint,
     start: Controller,
-    riccati: Callable[[], Array | None],
+    riccati: Callable[[], Array | SparseLqr | None],
     fir: bool = False,
 ) -> Parametrisation:
     """The controllers of the start's order and kind on the support.
@@ -233,15 +233,16 @@ class Descents:
         plant: Plant,
         locality: Constraint,
         start: Controller,
-        riccati: Array | None = None,
+        riccati: Array | SparseLqr | None = None,
         fir: bool = False,
     ) -> None:
+        self._sparse = known_sparse_lqr(plant, riccati)
         self.family = parametrise(plant, locality, start, self._riccati, fir)
         self.cost = H2(self.family, start, dense=(fir and start.order > 1) or None)
         self._optimal = known_lqr(plant, riccati) or dense_lqr(plant) if self.cost.dense else None
 
-    def _riccati(self) -> Array | None:
-        return self._optimal.P if self._optimal else None
+    def _riccati(self) -> Array | SparseLqr | None:
+        return self._optimal.P if self._optimal else self._sparse
 
     def stability(self, point: Point) -> Stability:
         """That of the loop at this point."""
