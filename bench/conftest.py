@@ -20,7 +20,7 @@ from bench.measure import TIME_ONLY, extract
 
 ROUNDS = 5
 LEAST_SECONDS = 4  # one call of a short benchmark varies by 15%, with its page faults
-FIRST_RELEASE = "af6c64b"
+FIRST_RELEASE, SECOND_RELEASE = "af6c64b", "cce0f48"
 
 
 def workload():
@@ -87,10 +87,19 @@ def clarabel():
     twostep.two_step_low_order(twostep.chain(), twostep.Locality(2, 1), solver="clarabel")
 
 
+def source_of(commit, folder):
+    if TIME_ONLY not in os.environ and not extract(commit, folder):
+        pytest.skip(f"the history does not hold {commit}")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def released(tmp_path_factory):
     """A folder with the source of the first release, as a rival."""
-    folder = tmp_path_factory.mktemp("released")
-    if TIME_ONLY not in os.environ and not extract(FIRST_RELEASE, folder):
-        pytest.skip(f"the history does not hold {FIRST_RELEASE}")
-    return folder
+    return source_of(FIRST_RELEASE, tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture(scope="session")
+def second_release(tmp_path_factory):
+    """Likewise."""
+    return source_of(SECOND_RELEASE, tmp_path_factory.mktemp("released"))

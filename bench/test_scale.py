@@ -1,4 +1,4 @@
-"""Large plants and the informed methods: against each other, and against the first release.
+"""Large plants and the informed methods: against each other, and against the releases.
 
 Each job runs in a process of its own on one BLAS thread, so its peak memory is its own. Times are
 processor times, except where workers are compared.
@@ -16,8 +16,8 @@ import twostep
 from bench.measure import INTERLEAVED, MEMORY, ROOT, SEQUENTIAL, goal, race
 
 JOB = """
-import json, re, resource, sys, time, twostep
-from twostep import chain, mesh, power_grid
+import json, re, resource, sys, time, numpy, twostep
+from twostep import chain, graph, mesh, power_grid, thermal
 method, locality = getattr(twostep, "two_step_{method}"), twostep.Locality(2, 1, {delay})
 twostep.two_step_local(chain(3000), locality)  # loads the libraries
 
@@ -46,12 +46,11 @@ print(json.dumps(found))
 """
 
 
-def job(method, plant, delay=0, *, score=True, rounds=1, source=ROOT):
+def job(method, plant, delay=0, *, score=True, rounds=1, source=ROOT, timeout=None):
     script = JOB.format(method=method, plant=plant, delay=delay, score=score, rounds=rounds)
     variables = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
-    return json.loads(
-        subprocess.check_output([sys.executable, "-c", script], cwd=source, env=variables)
-    )
+    command = [sys.executable, "-c", script]
+    return json.loads(subprocess.check_output(command, cwd=source, env=variables, timeout=timeout))
 
 
 def measured(benchmark, *arguments, **options):
@@ -129,11 +128,50 @@ def test_refinement_against_the_release(benchmark, released, plant):
     assert found["lqr_cost"] <= before["lqr_cost"]
 
 
-def test_the_slow_grid_against_the_release(benchmark, released):
-    """This one takes a quarter of an hour."""
-    plant = "power_grid('case1354pegase')"
-    found, before = measured(benchmark, "informed", plant), job("local", plant, source=released)
-    whole, whole_before = (each["solve_s"] + each["score_s"] for each in (found, before))
-    benchmark.extra_info["released_s"] = whole_before
-    goal(benchmark, "against_release", whole / whole_before, SEQUENTIAL, at_most=0.5)
-    assert found["optimality_gap"] <= 0.01
+def whole_time(found):
+    return found["solve_s"] + found["score_s"]
+
+
+GRID = "power_grid('case1354pegase')"
+# The first 100 nodes hang on the hub, and each other one on a random node before it.
+PARENT = "0 if k <= 100 else int(numpy.random.default_rng(k).integers(1, k))"
+SLOW_PLANTS = {  # each with the speed-up that is aimed for
+    "case1354pegase": (GRID, 4),
+    "rooms": ("thermal(40, 41, density=0.1)", 3),
+    "rooms_all_heated": ("thermal(40, 41)", 3),
+    "hub": (f"graph(edges=[(k, {PARENT}) for k in range(1, 5000)], density=0.1)", 3),
+}
+PATIENCE = {"case1354pegase": 20}  # the rival is stopped at this multiple of our time, or else at 4
+
+
+@pytest.mark.parametrize("name", SLOW_PLANTS)
+def test_a_slow_plant_against_the_release(benchmark, second_release, name):
+    plant, aim = SLOW_PLANTS[name]
+    found, speedup = measured(benchmark, "informed", plant), PATIENCE.get(name, 4)
+    assert_certified_within(found, 3e-3)
+    try:
+        before = job("informed", plant, source=second_release, timeout=speedup * whole_time(found))
+    except subprocess.TimeoutExpired:
+        benchmark.extra_info["released"] = "stopped"
+    except subprocess.CalledProcessError:
+        benchmark.extra_info["released"] = "refused"
+    else:
+        speedup = whole_time(before) / whole_time(found)
+        benchmark.extra_info.update(released=before["status"], released_s=whole_time(before))
+        assert found["optimality_gap"] <= before.get("optimality_gap", 1) + 1e-5
+    goal(benchmark, "speedup", speedup, SEQUENTIAL, at_least=aim)
+
+
+@pytest.mark.parametrize("case", ["case2869pegase", "case3120sp"])
+def test_a_grid_of_twice_the_size(benchmark, case):
+    found, smaller = measured(benchmark, "informed", f"power_grid('{case}')"), job("informed", GRID)
+    goal(benchmark, "growth", whole_time(found) / whole_time(smaller), SEQUENTIAL, at_most=10)
+    goal(benchmark, "peak_gib", benchmark.extra_info.pop("peak_gib"), MEMORY, at_most=4)
+    assert_certified_within(found, 0.03)
+
+
+def test_the_continental_grid(benchmark):
+    """This one takes half an hour."""
+    found = measured(benchmark, "informed", "power_grid('case9241pegase')")
+    goal(benchmark, "peak_gib", benchmark.extra_info.pop("peak_gib"), MEMORY, at_most=16)
+    assert_certified_within(found, 0.03)

@@ -34,7 +34,8 @@ RESPONSE_ENTRIES = 2e9  # of all impulse responses at one time; no window is wid
 ADI_STATES = 30_000  # of the plant: the work grows with their square
 GAIN_ENTRIES = 50_000_000  # of the dense K, of which a design holds some tens
 FACTOR_ENTRIES = 30_000_000  # of one sparse LU factorisation, of which about ten are held
-_SPARSE_CUBES = (10, 100)  # the time of the gain, in the cubes of a dense one: per n m², and per n²
+# The time of the gain and the informed loop, in the cubes of a window: for each n m², and each n².
+_SPARSE_CUBES = (2.5, 50)
 ADI_WORK = 2e13  # multiply-adds for all impulse responses: about half an hour
 
 # Descent

@@ -22,5 +22,5 @@ hydra:
         constrained_cl, virtually_local, virtually_local_tuned, two_step, two_step_tuned,
         two_step_riccati_tuned, lqr_truncated, static_refined, two_step_local, two_step_informed,
         two_step_refined, one_minute/two_step_auto, one_minute/robust_refined
-timeout_s: 90  # for each job, and so for your own method too
+timeout_s: 120  # for each job, and so for your own method too
 plots: false  # `twostep report` draws the figures

@@ -1,6 +1,7 @@
 """The path for plants that are sparse but not local, against the dense one."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from twostep import Locality, limits
 from twostep.adi import riccati
 from twostep.analysis.cost import dense_cost
 from twostep.optimum.sparse_lqr import SparseLqr, sparse_lqr
+from twostep.synthesis.steps import weight_search
 
 
 def in_other_units(plant):
@@ -96,10 +98,11 @@ def test_the_design_and_its_analysis_are_those_of_the_dense_path(as_if_slow, nam
     assert "lqr_lower_bound" not in found.estimated
 
 
-def test_a_barely_unstable_loop_is_told_from_a_barely_stable_one(as_if_slow):
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_barely_unstable_loop_is_told_from_a_barely_stable_one(as_if_slow, sign):
     as_if_slow()
     for rho, status in (1 - 1e-5, "solved"), (1 + 1e-5, "unstable"):
-        plant = twostep.chain(50, rho=rho)
+        plant = twostep.chain(50, rho=sign * rho, coupling=sign * 0.4)
         idle = twostep.Controller([np.eye(50)], [np.zeros((plant.m, 50))])
         assert twostep.evaluate(plant, idle).status == status
 
@@ -111,6 +114,16 @@ def test_the_search_for_a_weight_and_the_automatic_method_take_it_too(as_if_slow
     controller = twostep.two_step_auto(plant, locality, gap=0.1)
     assert isinstance(controller.design.riccati, SparseLqr)
     assert controller.design.objective == pytest.approx(dense, rel=1e-3)
+
+
+def test_the_search_for_a_weight_prefers_a_loop_whose_stability_is_decided(monkeypatch):
+    plant, locality = twostep.chain(), Locality(2, 1)
+    usual = twostep.two_step_informed(plant, locality).design.metrics["delta_weight"]
+    for verdicts, weight in ([None, True], 10 * usual), ([None, None], usual):
+        answers = (SimpleNamespace(quick_verdict=each) for each in verdicts)
+        monkeypatch.setattr(weight_search, "Stability", lambda *_, left=answers: next(left))
+        found = twostep.two_step_informed(plant, locality).design.metrics["delta_weight"]
+        assert found == pytest.approx(weight)
 
 
 def test_a_law_that_fails_its_check_gives_way_to_the_dense_one(as_if_slow, monkeypatch):

@@ -23,7 +23,7 @@ from twostep.checks import Array, Sparse
 from twostep.monitor import progress
 
 _TOLERANCE = 1e-9  # of the residual, in the units in which each state costs 1
-_SLOW = 0.8  # shifts above this are slow
+_SLOW = 0.8  # shifts above this size are slow
 _SETTLED = 1e-8  # the share of `tr(P W)` that a round of them may still gain
 _USUAL_STEPS = 60
 _CHECKED = 1e-7  # the error that the check of the result may find
@@ -84,7 +84,9 @@ class _Iteration:
         if not start.radius_bound < 1:
             raise Unsolved
         self.cost, self._costs, self._error = start.cost, start.impulse_costs, start.error
-        self.slow_shifts = sorted({a for a in responses.shifts if a > _SLOW}, reverse=True)[::2]
+        self.slow_shifts = sorted({a for a in responses.shifts if abs(a) > _SLOW}, reverse=True)[
+            ::2
+        ]
 
         weight, PB = sp.csr_array(root.T @ root), responses.times(B)
         Omega = weight[n:, n:] + B.T @ PB

@@ -2,7 +2,7 @@
 
 The residual is judged on a small projection of A, whose basis is the recent iterates of a few
 random columns. Shifts are real, and come from a grid so that their factors serve many steps. That
-suits modes that are slow or well damped, but not fast ones that are barely damped.
+suits modes that are real or well damped, but not oscillations that are barely damped.
 
 References:
     Kürschner (2019), "Approximate residual-minimizing shift parameters for the low-rank ADI
@@ -18,8 +18,8 @@ from twostep.checks import Array
 
 COLUMNS = 2  # of the residual that are followed
 _MEMORY, _POWERS = 6, 2  # the earlier iterates in the basis, and the powers of A on the newest
-# A step of the grid multiplies the time constant 1 / (1 - a) by 2.5, up to about 10⁷.
-_GRID = np.tanh(0.45 * (np.arange(-6, 19) + 0.5))
+# A step of the grid multiplies the time constant 1 / (1 - |a|) by 2.5, up to about 10⁷.
+_GRID = np.tanh(0.45 * (np.arange(-19, 19) + 0.5))
 
 
 class Shifts:

@@ -79,10 +79,10 @@ class SlowLoop:
 
     @cached_property
     def radius(self) -> float | None:
-        """The largest of the modes that Arnoldi's method finds: next to 1, and of large modulus."""
+        """The largest mode that Arnoldi's method finds: next to the slowest shift, or large."""
         if self._responses is None:
             return self.growing_mode
-        shifted, shift, modes = self._shifted, max(self._responses.shifts), list[complex]()
+        shifted, shift, modes = self._shifted, max(self._responses.shifts, key=abs), list[complex]()
         start = np.random.default_rng(0).standard_normal(shifted.size)
         inverse = LinearOperator(
             shifted.A.shape, lambda z: shifted.solve(shift, np.array(z).reshape(-1, 1)), dtype=float

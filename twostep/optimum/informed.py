@@ -17,7 +17,7 @@ from itertools import islice
 import numpy as np
 
 from twostep.checks import Array, Mask, Sparse
-from twostep.linalg.least_squares import conjugate_gradients, times
+from twostep.linalg.least_squares import conjugate_gradients, gram_of, times
 from twostep.linalg.riccati import Regulator
 from twostep.optimum.sparse_lqr import SparseLqr
 
@@ -25,9 +25,12 @@ from twostep.optimum.sparse_lqr import SparseLqr
 # usually takes more to meet a tolerance, and starting with them spares a solve.
 _FIRST_STEPS = 4
 _MOST_STEPS = 512
-_MOST_ROWS = 3000  # steps times inputs: the size of the one dense matrix that all columns share
+# Steps times inputs, which is the size of the one dense matrix that all columns share: as a rule,
+# and where it takes more to get past the delay.
+_MOST_ROWS = 3000, 6000
 _WORK = 1e11  # multiply-adds of conjugate gradients for one horizon: some seconds
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 20, 1000
+_LONG_HORIZON = 12  # steps
 _CAUTION = 0.1  # what is left to gain is only estimated, so it must be this far below the tolerance
 _SINGLE_PRECISION = 1e-5  # the tolerance from which on it is precise enough
 _ABSURD = 1e6  # a cost this many times LQR's comes from a growing mode that no input hears of
@@ -148,7 +151,8 @@ def informed(
         tolerance: the share of the cost that is not worth another iteration or a longer horizon.
     """
     count, m, _ = response.K.shape
-    most = min(_MOST_STEPS, max(_MOST_ROWS // max(m, 1), 1))
+    usual, utmost = (rows // max(m, 1) for rows in _MOST_ROWS)
+    most = min(_MOST_STEPS, max(usual, min(int(delay) + 1, utmost), 1))
     first = _FIRST_STEPS + int(delay) + (min(2 * math.ceil(delay), _FIRST_STEPS) if lengthen else 0)
     best = Informed(np.zeros((count, 0, m, start.shape[-1])), np.zeros_like(lqr_costs))
     multiplier: Array = np.zeros((count, 0, start.shape[-1]))
@@ -162,7 +166,7 @@ def informed(
         steps = len(delayed)
         S, free = response.S(steps), times(response.free(steps), start)
         with np.errstate(all="ignore"):
-            multiplier = _multiplier(S, free, np.hstack(delayed), multiplier, enough, tolerance)
+            multiplier = _multiplier(S, free, delayed, multiplier, enough, tolerance)
             # Any multiplier gives a lower bound, so no error in it can overstate the cost.
             y = -S.mT @ multiplier
             cost = np.fmax(2 * _dot(multiplier, free) - _dot(y, y), 0)[:, 0]
@@ -176,7 +180,7 @@ def informed(
 
 
 def _multiplier(
-    S: Array, free: Array, delayed: Mask, guess: Array, enough: Array, tolerance: float
+    S: Array, free: Array, delayed: list[Mask], guess: Array, enough: Array, tolerance: float
 ) -> Array:
     """The multiplier of `free + S y = 0` in the delayed rows, for the least `‖y‖²`.
 
@@ -188,14 +192,22 @@ def _multiplier(
     precision = np.float32 if tolerance >= _SINGLE_PRECISION else np.float64
     rows = 1 / np.sqrt(np.einsum("cij,cij->ci", S, S))[..., None]
     columns = np.sqrt(np.where(enough > 0, enough, 1))[:, None]
-    scaled, mask = (S * rows).astype(precision), delayed.astype(precision)
+    scaled, mask = (S * rows).astype(precision), np.hstack(delayed).astype(precision)
     M, first = scaled @ scaled.mT, np.zeros_like(mask)
     first[:, : guess.shape[1]] = guess / (rows[:, : guess.shape[1]] * columns)
     left = (free * (rows / columns)).astype(precision) - (M @ first if guess.size else 0)
     affordable = _WORK / (M[0].size * max(free.shape[2], 1))
     iterations = int(np.clip(affordable, _LEAST_ITERATIONS, _MOST_ITERATIONS))
+    # Over a long horizon M is ill-conditioned. In a large plant most of its rows are still delayed,
+    # so its whole inverse is close to that of those rows.
+    is_long = len(delayed) > _LONG_HORIZON and iterations < _MOST_ITERATIONS
+    inverse = gram_of(np.linalg.inv(S * rows)).astype(precision) if is_long else None
+
+    def precondition(x: Array) -> Array:
+        return x if inverse is None else (inverse @ x) * mask
+
     change = conjugate_gradients(
-        lambda x: (M @ x) * mask, lambda x: x, left * mask, _dot, 1.0, iterations
+        lambda x: (M @ x) * mask, precondition, left * mask, _dot, 1.0, iterations
     )
     return np.asarray((first + change) * (rows * columns), dtype=float)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -23,6 +23,7 @@ from twostep.optimum.sparse_lqr import SparseLqr, sparse_lqr
 from twostep.parallel import run_batches
 
 Result = TypeVar("Result")
+OfSparse: TypeAlias = Callable[[SparseLqr, RelaxedPlants], list[tuple[RelaxedWindows, Result]]]
 
 _TILE_NODES = 24  # on a chain. Where halos grow with the tile, a larger tile shares them better
 _WIDE_TILE_NODES = 64
@@ -54,6 +55,7 @@ class WindowSolver(Generic[Result]):
         task: the name under which progress is reported.
         arguments: cuts the further arguments of `function` for a batch of windows.
         of_sparse: gives the results for a plant that is sparse but not local, from its law.
+        spares: the multiple of the windows' work that the law would spare, here and later.
     """
 
     plant: Plant
@@ -62,9 +64,8 @@ class WindowSolver(Generic[Result]):
     task: str
     workers: int = 1
     arguments: Callable[[RelaxedWindows], tuple[Any, ...]] = lambda _: ()
-    of_sparse: Callable[[SparseLqr, RelaxedPlants], list[tuple[RelaxedWindows, Result]]] | None = (
-        None
-    )
+    of_sparse: OfSparse[Result] | None = None
+    spares: float = 1
 
     def whole(self, solution: Solution | None = None) -> Solved[Result]:
         """Solve the plant as one window."""
@@ -88,7 +89,7 @@ class WindowSolver(Generic[Result]):
         """
         if self.plant.n <= limits.SMALL_PLANT:
             return self.whole()
-        sparse_work = limits.sparse_work(self.plant) if self.of_sparse else math.inf
+        sparse_work = limits.sparse_work(self.plant) / self.spares if self.of_sparse else math.inf
         optima = _Optima(self, sparse_work)
         if optima.widen(optima.usual_halo(halo, tolerance / 2), tolerance):
             return Solved(optima.results, float(optima.errors().sum()))

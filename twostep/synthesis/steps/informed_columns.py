@@ -40,6 +40,7 @@ Result = TypeVar("Result")
 _TOLERANCE = 1e-6  # the share of the cost that is not worth a better Youla parameter
 _WINDOW_ERROR = 2e-3  # of the LQR optimum, by a cautious estimate. The controller loses far less
 _TILE_NODES = 32  # whose columns are fitted together, where a sparse plant is taken whole
+_SPARES = 4  # the sparse law also serves the bound, whose windows are wider than these
 _MARGIN = 2  # hops of halo beyond the controller's radius: one for Delta, and one for V around it
 
 
@@ -115,7 +116,9 @@ def _on_columns(
     of_sparse = partial(
         _solve_sparse, locality=locality, patterns=patterns, step_two=step_two, workers=workers
     )
-    solver = WindowSolver(plant, timing, _solve_batch, "columns", workers, arguments, of_sparse)
+    solver = WindowSolver(
+        plant, timing, _solve_batch, "columns", workers, arguments, of_sparse, _SPARES
+    )
     with phase("solver"):
         if riccati is None:
             solved = solver.widened(max(halo, timing.radius(order - 1) + _MARGIN), _WINDOW_ERROR)

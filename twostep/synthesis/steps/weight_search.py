@@ -27,6 +27,7 @@ _GAIN = 1e-6  # the share of the cost that a lighter weight, and so a larger del
 _STEEP = 2e-3
 _SPOT = 0.1  # the columns of a growing mode are those above this share of its largest entry
 _MOST_SPOTS = 60
+_MOST_UNDECIDED = 2
 
 
 def best_weight(
@@ -64,12 +65,8 @@ def best_weight(
         # The probes can miss one unstable spot in a large plant. A heavier weight then mends it.
         yield from ((i, design(i)) for i in range(best, len(weights)) if cost(i) < math.inf)
 
-    stable = (
-        each
-        for each in candidates()
-        if Stability(each[1].close(plant), workers).quick_verdict is not False
-    )
-    index, controller = next(stable, (nearest(_FALLBACK_WEIGHT), None))
+    stable = _first_stable(plant, candidates(), workers)
+    index, controller = stable or (nearest(_FALLBACK_WEIGHT), None)
     history = tuple(
         {"attempt_delta_weight": weights[i]}
         | ({"attempt_lqr_cost": value} if value < math.inf else {})
@@ -81,6 +78,21 @@ def best_weight(
     return controller.with_design(
         metrics={"delta_weight": weights[index], "attempts": len(costs)}, history=history
     )
+
+
+def _first_stable(
+    plant: Plant, candidates: Iterator[tuple[int, Controller]], workers: int
+) -> tuple[int, Controller] | None:
+    """The first that is shown to be stable; or, if a few in a row are undecided, the first such."""
+    undecided = []
+    for candidate in candidates:
+        verdict = Stability(candidate[1].close(plant), workers).quick_verdict
+        if verdict:
+            return candidate
+        undecided += [candidate] * (verdict is None)
+        if len(undecided) == _MOST_UNDECIDED:
+            break
+    return next(iter(undecided), None)
 
 
 def _least(cost: Callable[[int], float], first: int, count: int) -> int:
