@@ -13,6 +13,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -201,7 +202,7 @@ def _multiplier(
     # Over a long horizon M is ill-conditioned. In a large plant most of its rows are still delayed,
     # so its whole inverse is close to that of those rows.
     is_long = len(delayed) > _LONG_HORIZON and iterations < _MOST_ITERATIONS
-    inverse = gram_of(np.linalg.inv(S * rows)).astype(precision) if is_long else None
+    inverse: Any = gram_of(np.linalg.inv(S * rows)).astype(precision) if is_long else None
 
     def precondition(x: Array) -> Array:
         return x if inverse is None else (inverse @ x) * mask
