@@ -36,7 +36,7 @@ test: setup  ## lint, types and tests
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-slow: setup  ## the tests that start servers, clusters or many processes
+slow: setup  ## the tests that start servers, clusters or many processes, and the longest others
 	$(BIN)/pytest -m slow $(ARGS)
 
 package: setup  ## install the wheel in fresh environments, one with the newest Python, and run it

@@ -88,12 +88,10 @@ def test_the_harness_accepts_every_span():
     ).jobs
     refused = {}
     for span in SPANS.keys() - FILE_VARIABLES:
-        advice = {translate(f"`{span}`", job): job for job in jobs if fits(span, job)}
-        if not advice:
+        if (job := next((job for job in jobs if fits(span, job)), None)) is None:
             refused[span] = SPANS[span]
-        for overrides, job in list(advice.items())[:1]:
-            if "=" in overrides:
-                make_plan([*job.overrides, *shlex.split(overrides)], complete=False)
+        elif "=" in (overrides := translate(f"`{span}`", job)):
+            make_plan([*job.overrides, *shlex.split(overrides)], complete=False)
     assert refused == {}
 
 

@@ -14,7 +14,7 @@ from twostep import limits
 
 @pytest.fixture(autouse=True, scope="module")
 def from_disturbances_alone():
-    """The bound from readings is slow at this size, and windows do not have it."""
+    """The bound from measurements is slow at this size, and windows do not have it."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("twostep.optimum.lower_bound.measurement_bound", lambda *_: 0.0)
         yield
@@ -44,7 +44,10 @@ def check_estimates(plant, locality):
 
 
 @settings(max_examples=2)
-@pytest.mark.parametrize("oddity", families.ODDITIES)
+@pytest.mark.parametrize(
+    "oddity",
+    [pytest.param(each, marks=[pytest.mark.slow] * ("slow" in each)) for each in families.ODDITIES],
+)
 @given(st.integers(10, 40), st.sampled_from([PAPER, DELAYED]))
 def test_a_chain_with_one_odd_state(oddity, pair, locality):
     assert check_estimates(families.odd_chain(100, 2 * pair + 1, oddity), locality) > 1 - 2e-4

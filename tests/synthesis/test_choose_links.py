@@ -57,6 +57,7 @@ def test_with_prices_and_a_choice_of_speeds(tmp_path, budget):
     assert choice.path[-1] == pytest.approx(least, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_base_that_cannot_stabilise_gets_the_links_that_do():
     """Each of two unstable states is moved only from another node."""
     A = np.diag([1.2, 0.5, 1.2, 0.5]) + np.diag([1.0, 0, 1], 1)

@@ -29,6 +29,7 @@ def test_it_reaches_the_reference_under_loss(rho, loss, order, reference):
     assert (controller.order, controller.design.objective) == (order, pytest.approx(ratio))
 
 
+@pytest.mark.slow
 def test_on_the_canal_it_beats_having_no_network_where_the_nominal_design_does_not():
     plant, stress = twostep.canal(), Stress("lost", 0.1)
     controller = robust_refined(plant, Locality(1, 1, 1), stress, order=2, tolerance=1e-4)
@@ -123,6 +124,7 @@ def test_the_result_does_not_depend_on_units():
     assert found[1] == pytest.approx(found[0], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_it_keeps_to_a_decay_rate():
     plant = twostep.chain(4, density=0.5)
     free, held = (

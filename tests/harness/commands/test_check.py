@@ -39,6 +39,7 @@ def test_a_worsened_method_fails_the_committed_baseline(lab):
     assert (lab.root / "b.json").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_users_guard_their_own_sweep(lab):
     path = lab.root / "mine.json"
     check = ["check", "--baseline", str(path), "--config-dir", str(lab.user), "method=toy"]

@@ -119,6 +119,7 @@ def test_bad_input(run, tmp_path):
     assert "a must be positive" in run("--baseline", str(tmp_path / "zero.json"))[2]
 
 
+@pytest.mark.slow
 def test_a_real_suite_is_calibrated_and_held_to_its_figures(tmp_path, capfd, monkeypatch):
     monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # it turns benchmarks off
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # the others are slow to load

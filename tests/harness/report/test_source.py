@@ -37,6 +37,7 @@ def costs(lab, wanted=None, warn=pytest.fail, **settings):
     return source.read(source.find(wanted)).runs.metric("lqr_cost").tolist()
 
 
+@pytest.mark.slow
 def test_a_report_is_the_same_from_both_from_the_folders_and_from_the_store(lab):
     def files():
         return {path.name: path.read_bytes() for path in (lab.results / "reports/a").iterdir()}

@@ -1,6 +1,9 @@
 """The choice of links, from the command line to its figure."""
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_sweep_of_the_budget_is_scored_on_what_it_bought_and_drawn(lab):
     job = ["plant.n=4", "constraint.hops=0", "plots=false", f"results_dir={lab.results}"]
     assert lab.cli("run", "-m", *job, "method=choose_links", "method.budget=0,2").status == 0
