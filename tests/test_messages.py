@@ -76,6 +76,7 @@ def test_python_accepts_every_span():
     assert {span: file for span, file in SPANS.items() if not is_python(span)} == {}
 
 
+@pytest.mark.slow
 def test_the_harness_accepts_every_span():
     """Each key is in the config of some option, and each value is in Hydra's grammar."""
     jobs = [

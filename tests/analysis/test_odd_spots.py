@@ -54,6 +54,7 @@ def test_a_chain_with_one_odd_state(oddity, pair, locality):
 
 
 @pytest.mark.parametrize("family", [families.ring, families.directed, families.tree])
+@pytest.mark.slow
 def test_other_graphs(family):
     assert check_estimates(family(0, 66), DELAYED) > 0.99
 

@@ -145,6 +145,7 @@ def doubled(*matrices):
     return riccati.solve_riccati(*(each[None] for each in matrices))[0][0]
 
 
+@pytest.mark.slow
 def test_finishing_on_the_slow_modes_agrees_with_scipy(finished):
     expected = scipy.linalg.solve_discrete_are(*slow_plant(1.0002))
     error = doubled(*slow_plant(1.0002)) - expected
@@ -152,6 +153,7 @@ def test_finishing_on_the_slow_modes_agrees_with_scipy(finished):
     assert np.linalg.norm(error) <= 1e-8 * np.linalg.norm(expected)
 
 
+@pytest.mark.slow
 def test_finishing_on_the_slow_modes_loses_nothing_in_bad_units(finished, monkeypatch):
     A, B, Q, R = slow_plant(1.0002)
     unit = 2.0 ** np.random.default_rng(1).integers(-12, 12, N)

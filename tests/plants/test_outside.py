@@ -39,6 +39,7 @@ def problems():
     return posed("outside")
 
 
+@pytest.mark.slow
 def test_no_problem_is_dropped_or_changed(problems):
     assert problems.keys() == PUBLISHED.keys()
     for name, problem in problems.items():

@@ -61,6 +61,7 @@ def test_the_worst_of_two_plants_against_a_search_over_the_gain():
         assert controller.design.objective == pytest.approx(least, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_it_finds_a_stable_start_where_every_rival_diverges():
     plant = twostep.make_plant(2, 1, R=100, state_node=[1], input_node=[2])
     stress, gains = Stress("lost", 0.24), np.linspace(-2.2, -1.8, 40001)

@@ -8,6 +8,7 @@ from twostep.harness.regression.baseline import Baseline, Case, read_baseline, w
 METHODS = "method=two_step_local,lqr_truncated"
 
 
+@pytest.mark.slow
 def test_a_worsened_method_fails_the_committed_baseline(lab):
     """The same config, with the code behind it made to return a controller 5% too weak."""
     shipped = read_baseline(BASELINE)

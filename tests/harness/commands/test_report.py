@@ -48,6 +48,7 @@ def invent(store, name, commit, started, cost, jobs=1):
     store.client.set_terminated(run)
 
 
+@pytest.mark.slow
 def test_a_sweep_and_its_report(lab):
     """One test, since the sweep and the figures are what takes the time."""
     path = lab.root / "plant.npz"

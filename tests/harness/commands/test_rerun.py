@@ -14,6 +14,7 @@ from twostep.harness.config.saved import SavedComposer
 from twostep.harness.records.comparison import code_verdict, plant_verdict
 
 
+@pytest.mark.slow
 def test_a_moved_project_runs_again_from_anywhere_and_says_what_changed(lab, monkeypatch):
     project = lab.root / "project"
     shutil.copytree(lab.user, project / "conf")
@@ -82,6 +83,7 @@ def test_a_record_without_hashes_is_compared_by_date_and_version(
     assert code_verdict(old, new) == "The code has CHANGED: twostep, scipy 1.15 -> 1.17."
 
 
+@pytest.mark.slow
 def test_a_table_of_links_is_swept_recorded_and_run_again(lab):
     (table := lab.root / "links.csv").write_text("from,to,latency\n1,2,1\n2,3,3\n3,4,1\n")
     job = ["plant.n=4", "method=two_step_informed", "plots=false", f"results_dir={lab.results}"]

@@ -88,6 +88,7 @@ def test_a_run_holds_all_of_its_record(lab):
     assert twostep.load_controller(copies / "controller.npz").order == 1
 
 
+@pytest.mark.slow
 def test_a_module_in_the_working_directory_is_found_and_may_start_workers(lab):
     (lab.root / "mine.py").write_text("from toys import toy\n")
     (record,) = lab.sweep("method._target_=mine.toy", "method.act=pool").records

@@ -48,6 +48,7 @@ def row(board, method):
     return re.search(rf"^ *(\d+|ref\.) +{re.escape(method)} +(\d+/\d+)", board, re.M).groups()
 
 
+@pytest.mark.slow
 def test_a_folder_of_taps_is_ranked_and_a_changed_file_is_scored_again(small, monkeypatch):
     monkeypatch.setattr("twostep.harness.report.build.render_plots", lambda plots: [])  # for speed
     plant = twostep.chain(5)

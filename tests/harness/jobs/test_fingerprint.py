@@ -13,6 +13,7 @@ from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
 from twostep.harness.records.sweep_folder import finished_jobs
 
 
+@pytest.mark.slow
 def test_completed_jobs_are_skipped_and_failed_ones_retried(lab):
     first = lab.sweep("method.act=solve,infeasible,raise")
     done = lab.run("method.act=solve,infeasible,raise,skipped", "resume=true", "timeout_s=600")
@@ -32,12 +33,14 @@ def test_completed_jobs_are_skipped_and_failed_ones_retried(lab):
     assert nothing_new.records[0].metrics == first.records[0].metrics
 
 
+@pytest.mark.slow
 def test_a_timeout_is_retried(lab):
     assert lab.sweep("method.act=wait", "timeout_s=0.2").records[0].status == "timeout"
     (lab.signals / "go").touch()
     assert lab.sweep("method.act=wait", "resume=true").records[0].status == "solved"
 
 
+@pytest.mark.slow
 def test_a_changed_plant_at_the_same_path_is_a_new_job(lab):
     def jobs_run(text):
         (lab.root / "a.txt").write_text(text)
@@ -48,6 +51,7 @@ def test_a_changed_plant_at_the_same_path_is_a_new_job(lab):
     assert [jobs_run(text) for text in ("0.9", "0.90  # saved again", "0.8", "0.9")] == [1, 0, 1, 0]
 
 
+@pytest.mark.slow
 def test_a_damaged_record_is_run_again_and_named_by_upload(lab):
     path = lab.sweep("tracking_uri=nonsense://").folder / "1-toy" / "result.json"
     path.write_text(path.read_text()[:100])

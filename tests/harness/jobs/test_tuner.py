@@ -62,6 +62,7 @@ def test_a_misspelt_metric_stops_the_search(make_record):
         play(["plant.n=4,5", "hydra.sweeper.metric=link"], lambda _: solved)
 
 
+@pytest.mark.slow
 def test_trials_are_children_of_one_run_and_a_search_resumes(lab):
     # A gain of 5 is the largest, and unstable.
     keys = ["metric=gain", "direction=maximize", "n_jobs=2"]

@@ -72,6 +72,7 @@ def test_what_is_no_baseline_is_refused(path, contents):
         read_baseline(path)
 
 
+@pytest.mark.slow
 def test_the_committed_baseline_covers_its_experiment_and_holds_the_reference_values():
     baseline = read_baseline(BASELINE)
     jobs = make_plan([f"experiment={baseline.experiment}"]).jobs

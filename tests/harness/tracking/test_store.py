@@ -142,6 +142,7 @@ def test_a_failing_server_is_not_asked_again_for_each_job(bare_lab, monkeypatch)
     assert not any(b"secret" in text for text in [*written, (done.out + done.err).encode()])
 
 
+@pytest.mark.slow
 def test_a_server_that_never_answers(bare_lab, monkeypatch):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")
     with socket.create_server(("127.0.0.1", 0)) as silent:
@@ -167,6 +168,7 @@ def test_upload_does_not_bring_deleted_runs_back(lab):
     assert "Uploaded 0 jobs" in lab.cli("upload").out
 
 
+@pytest.mark.slow
 def test_a_damaged_earlier_sweep_does_not_keep_a_resumed_one_open(lab):
     first = lab.sweep("plant.seed=1")
     (first.folder / "sweep.json").write_text("{")
@@ -211,6 +213,7 @@ def test_mlflow_accepts_any_name_and_any_length(lab, make_record):
     assert data.tags["estimated"] == "lqr_cost,gap"
 
 
+@pytest.mark.slow
 def test_the_ui_opens_on_the_jobs_of_the_latest_sweep_with_those_that_it_reused(lab):
     lab.sweep("plant.seed=1,2", "sweep_name=first")
     lab.sweep("plant.seed=2,3", "resume=true")
