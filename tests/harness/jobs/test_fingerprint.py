@@ -5,10 +5,12 @@ import sys
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import twostep
 from twostep.harness.config.plan import make_plan
 from twostep.harness.jobs import fingerprint as module
+from twostep.harness.jobs import targets
 from twostep.harness.jobs.fingerprint import fingerprint, plant_digest
 from twostep.harness.records.sweep_folder import finished_jobs
 
@@ -109,3 +111,17 @@ def test_every_part_of_a_plant_counts(change):
     usual = plant_digest(twostep.make_plant(np.eye(2), np.eye(2)))
     assert plant_digest(twostep.make_plant(np.eye(2), np.eye(2))) == usual
     assert plant_digest(twostep.make_plant(np.eye(2), np.eye(2), **change)) != usual
+
+
+def test_a_plant_has_one_digest_on_any_number_of_threads(monkeypatch):
+    def with_round_off(**_):  # as from a large matrix exponential or power flow
+        threads = max(pool["num_threads"] for pool in threadpool_info())
+        return twostep.make_plant([[0.5 + 1e-15 * threads]], [[1.0]])
+
+    (job,) = make_plan([]).jobs
+    monkeypatch.setattr(targets, "own_target", lambda _: with_round_off)
+    found = set()
+    for threads in 1, 2:
+        with threadpool_limits(threads):
+            found.add(plant_digest(targets.build_plant(job)))
+    assert found == {plant_digest(twostep.make_plant([[0.5 + 1e-15]], [[1.0]]))}

@@ -7,6 +7,8 @@ from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from twostep import Plant, Solver, Stress, choose_links
 from twostep.analysis.stress.kinds import by_kind
 from twostep.errors import InputError, TwostepError
@@ -24,7 +26,9 @@ _Built = TypeVar("_Built")
 
 def build_plant(job: Job) -> Plant:
     """The job's plant. One from the user's own function knows that as its generator too."""
-    plant = _build("plant", job.config["plant"], Plant)
+    # Round-off depends on the number of threads, and every process must find the same digest.
+    with threadpool_limits(1):
+        plant = _build("plant", job.config["plant"], Plant)
     if not own_target(job.config["plant"]["_target_"]):
         plant = Generator.of(_bind("plant", job.config["plant"], {}, (), 0)).attach(replace(plant))
     return plant
