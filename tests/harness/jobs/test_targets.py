@@ -93,3 +93,6 @@ def test_the_report_shows_each_stress_and_then_each_design_once():
     for axes, cost in zip(panels, (0.25, 0.5), strict=True):
         assert [0.1, cost] in [point for line in axes.lines for point in line.get_xydata().tolist()]
         assert [text.get_text() for text in axes.texts] == ["U"]
+    withheld = make_runs([row("a", "mismatch", "0.1", cost_ratio=1.5), row("a", "mismatch", "0.2")])
+    told = ["has no point" in next(contents.plots(each)).caption for each in (runs, withheld)]
+    assert told == [False, True]

@@ -19,7 +19,7 @@ _LEVELS = {
     "late": "share of messages late",
     "quantised": "step of the quantiser",
     "mismatch": "error of the model",
-    "parameters": "error of the parameters",
+    "parameters": "parameter error",
     "outage": "links that are down",
 }
 _PANEL_HEIGHT = 2.2
@@ -65,6 +65,8 @@ def robustness(runs: Runs) -> Iterator[Plot]:
         "error. A controller that is not shown stable in every trial stands above its panel; the "
         "table has its share of stable trials."
     )
+    if (~diverges & shown.metric(stress.COST).isna()).any():
+        caption += " One that is stable, but whose mean a few trials dominate, has no point."
     absent = [m for m in runs.labels["method"].unique() if m not in set(shown.labels["method"])]
     in_state_space = set(runs.labels["method"][runs.without_taps & runs.solved])
     for want, lacks_taps in ("a stable controller", False), ("taps", True):
