@@ -17,7 +17,6 @@ from bench.measure import INTERLEAVED, MEMORY, ROOT, SEQUENTIAL, goal, race
 
 JOB = """
 import json, re, resource, sys, time, numpy, twostep
-from twostep import chain, graph, mesh, power_grid, thermal
 method, locality = getattr(twostep, "two_step_{method}"), twostep.Locality(2, 1, {delay})
 twostep.two_step_local(chain(3000), locality)  # loads the libraries
 
@@ -25,7 +24,7 @@ def timed(function, *arguments):
     start = time.process_time()
     return function(*arguments), time.process_time() - start
 
-plant, found = {plant}, {{}}
+plant, found = twostep.{plant}, {{}}
 runs = (timed(method, plant, locality) for _ in range({rounds}))
 controller, found["solve_s"] = min(runs, key=lambda run: run[1])
 if {score}:
