@@ -18,7 +18,7 @@ from bench.measure import INTERLEAVED, MEMORY, ROOT, SEQUENTIAL, goal, race
 JOB = """
 import json, re, resource, sys, time, numpy, twostep
 method, locality = getattr(twostep, "two_step_{method}"), twostep.Locality(2, 1, {delay})
-twostep.two_step_local(chain(3000), locality)  # loads the libraries
+twostep.two_step_local(twostep.chain(3000), locality)  # loads the libraries
 
 def timed(function, *arguments):
     start = time.process_time()
