@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -47,7 +47,7 @@ def run_batches(
     if len(batches) <= 1:
         return list(calls)
     results = []
-    with _thread_pools().limit(limits=1):
+    with one_thread():
         if workers != 1:
             cut(batches[0])  # loads what the work needs here, where the clock can be stopped for it
             _keep_freed_memory()
@@ -69,7 +69,7 @@ def side_by_side(calls: Sequence[Callable[[], Result]], workers: int) -> list[Re
     """The results of a few calls that need the whole problem, and so stay in this process."""
     if workers <= 1:
         return [call() for call in calls]
-    with _thread_pools().limit(limits=1), ThreadPoolExecutor(workers) as threads:
+    with one_thread(), ThreadPoolExecutor(workers) as threads:
         return list(threads.map(lambda call: call(), calls))
 
 
@@ -106,7 +106,7 @@ def working_on(workers: int, scheduler: str | None) -> Iterator[int]:
 
 def _on_one_thread(function: Callable[..., Result], *batch: Any) -> Result:
     """A worker in another process has thread pools of its own."""
-    with _thread_pools().limit(limits=1):
+    with one_thread():
         return function(*batch)
 
 
@@ -118,6 +118,12 @@ def _keep_freed_memory() -> None:
     is never touched, and costs nothing.
     """
     np.empty(_LARGE_BLOCK_BYTES, np.uint8)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Within this block BLAS has one thread, so its round-off is the same in every process."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1)
+    return limit
 
 
 @cache

@@ -7,8 +7,6 @@ from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from twostep import Plant, Solver, Stress, choose_links
 from twostep.analysis.stress.kinds import by_kind
 from twostep.errors import InputError, TwostepError
@@ -16,6 +14,7 @@ from twostep.harness.config.job import Job, own_target
 from twostep.harness.messages import explain, root_cause
 from twostep.model.generator import Generator
 from twostep.network.constraint import Constraint
+from twostep.parallel import one_thread
 from twostep.plants.generating import AUGMENTATIONS
 
 # Offered to every method, and left out for one that does not take them.
@@ -26,8 +25,7 @@ _Built = TypeVar("_Built")
 
 def build_plant(job: Job) -> Plant:
     """The job's plant. One from the user's own function knows that as its generator too."""
-    # Round-off depends on the number of threads, and every process must find the same digest.
-    with threadpool_limits(1):
+    with one_thread():  # so that `resume` and `twostep c` find the digest that the job recorded
         plant = _build("plant", job.config["plant"], Plant)
     if not own_target(job.config["plant"]["_target_"]):
         plant = Generator.of(_bind("plant", job.config["plant"], {}, (), 0)).attach(replace(plant))
