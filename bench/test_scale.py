@@ -152,8 +152,6 @@ def test_a_slow_plant_against_the_release(benchmark, second_release, name):
         before = job("informed", plant, source=second_release, timeout=speedup * whole_time(found))
     except subprocess.TimeoutExpired:
         benchmark.extra_info["released"] = "stopped"
-    except subprocess.CalledProcessError:
-        benchmark.extra_info["released"] = "refused"
     else:
         speedup = whole_time(before) / whole_time(found)
         benchmark.extra_info.update(released=before["status"], released_s=whole_time(before))
