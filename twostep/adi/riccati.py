@@ -84,9 +84,8 @@ class _Iteration:
         if not start.radius_bound < 1:
             raise Unsolved
         self.cost, self._costs, self._error = start.cost, start.impulse_costs, start.error
-        self.slow_shifts = sorted({a for a in responses.shifts if abs(a) > _SLOW}, reverse=True)[
-            ::2
-        ]
+        slow = {a for a in responses.shifts if abs(a) > _SLOW}
+        self.slow_shifts = sorted(slow, reverse=True)[::2]
 
         weight, PB = sp.csr_array(root.T @ root), responses.times(B)
         Omega = weight[n:, n:] + B.T @ PB

@@ -89,7 +89,8 @@ def _first_stable(
         verdict = Stability(candidate[1].close(plant), workers).quick_verdict
         if verdict:
             return candidate
-        undecided += [candidate] * (verdict is None)
+        if verdict is None:
+            undecided.append(candidate)
         if len(undecided) == _MOST_UNDECIDED:
             break
     return next(iter(undecided), None)
